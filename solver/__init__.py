@@ -1,0 +1,1 @@
+"""Arrays in, decisions out: siting, clustering, assignment and dispatch."""

@@ -1,0 +1,72 @@
+"""A siting answer, and the clock that every search runs against."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solver.arrays import as_limit
+
+DEFAULT_TIME_LIMIT_S = 60.0
+TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A plan, its score, and a bound that no plan can beat.
+
+    `sites` holds every open site, the fixed ones included; `new_sites` holds the chosen ones alone.
+    `gap` is the distance from `objective` to `bound`, as a share of the larger of the two.
+    """
+
+    sites: tuple[int, ...]
+    new_sites: tuple[int, ...]
+    objective: float
+    bound: float
+    gap: float
+    optimal: bool
+    assignment: tuple[int, ...] | None = None
+
+    @classmethod
+    def of(
+        cls,
+        fixed: Any,
+        chosen: Any,
+        objective: float,
+        slack: float,
+        *,
+        maximise: bool,
+        assignment: Any = None,
+    ) -> "Solution":
+        """Build from a re-scored `objective` and `slack`, the most by which any plan could be better."""
+        slack = 0.0 if slack <= TOLERANCE * abs(objective) else float(slack)
+        bound = objective + slack if maximise else max(objective - slack, 0.0)
+        new = tuple(sorted(int(j) for j in chosen))
+        return cls(
+            sites=tuple(sorted({*new, *(int(j) for j in fixed)})),
+            new_sites=new,
+            objective=float(objective),
+            bound=float(bound),
+            gap=float(abs(bound - objective) / max(bound, objective)) if bound != objective else 0.0,
+            optimal=bool(bound == objective),
+            assignment=None if assignment is None else tuple(np.asarray(assignment).tolist()),
+        )
+
+
+class Deadline:
+    """Searches count steps, so that they repeat; the clock only cuts them short."""
+
+    def __init__(self, seconds: float) -> None:
+        self._end = time.perf_counter() + min(as_limit(seconds, "time_limit_s"), 1e7)
+
+    @property
+    def left_s(self) -> float:
+        return max(self._end - time.perf_counter(), 0.0)
+
+    @property
+    def passed(self) -> bool:
+        return time.perf_counter() >= self._end
+
+    def share(self, fraction: float) -> "Deadline":
+        return Deadline(self.left_s * fraction)
