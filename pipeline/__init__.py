@@ -1,0 +1,1 @@
+"""Files to clean tables, H3 cells, roads and travel times."""

@@ -1,0 +1,171 @@
+"""The one shape that every format is read into: named text columns, in batches."""
+
+import datetime
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipeline import limits
+from pipeline.errors import InputError
+from pipeline.geo import Array
+
+BLANKS = (
+    "",
+    "null",
+    "na",
+    "n/a",
+    "#n/a",
+    "nan",
+    "none",
+    "missing",
+    "nil",
+    "nat",
+    "<null>",
+    "(null)",
+    "(blank)",
+    "-",
+    "--",
+    "\\n",
+    "?",
+    ".",
+)
+_BLANKS = pa.array(
+    sorted({form for b in BLANKS for form in (b, b.upper(), b.title(), "NaN", "NaT", "<Null>")})
+)
+_SAMPLE_ROWS = 2000
+
+
+@dataclass(frozen=True)
+class Batch:
+    """`rows` are numbered as a spreadsheet would show them; `ragged` marks those with too many cells."""
+
+    cells: dict[str, pa.Array]
+    rows: Array
+    shapes: Array | None = None
+    ragged: Array | None = None
+
+    def text(self, column: str) -> pa.Array:
+        """A column without padding, and with every spelling of "nothing" as null."""
+        trimmed = pc.utf8_trim(self.cells[column], " \t\r\n\u00a0\u3000\u200b\ufeff")
+        return pc.if_else(pc.is_in(trimmed, _BLANKS), None, trimmed)
+
+    def take(self, rows: Array) -> "Batch":
+        extras = (None if extra is None else extra[rows] for extra in (self.shapes, self.ragged))
+        return Batch({name: cells.take(rows) for name, cells in self.cells.items()}, self.rows[rows], *extras)
+
+    def without_filler(self) -> "Batch":
+        """Less the rows that are empty or repeat the header, which are not records."""
+        suspects = np.arange(len(self.rows)) if self.shapes is None else np.flatnonzero(self.shapes == None)  # noqa: E711
+        for name, cells in self.cells.items():
+            trimmed = pc.utf8_trim_whitespace(cells.take(suspects)).fill_null("")
+            suspects = suspects[pc.is_in(trimmed, pa.array(["", name])).to_numpy(zero_copy_only=False)]
+        return self.take(np.setdiff1d(np.arange(len(self.rows)), suspects)) if len(suspects) else self
+
+
+@dataclass(frozen=True)
+class Table:
+    """`crs` is the coordinate system that the file itself states; `how` says how the file was decoded."""
+
+    name: str
+    how: str
+    columns: tuple[str, ...]
+    reader: Callable[[], Iterable[Batch]]
+    crs: Any = None
+
+    def batches(self) -> Iterator[Batch]:
+        count = 0
+        for batch in self.reader():
+            count += len(batch.rows)
+            if count > limits.ROWS:
+                raise InputError(
+                    f"{self.name} has more than the limit of {limits.ROWS:,} rows. Use fewer years."
+                )
+            if len((records := batch.without_filler()).rows):
+                yield records
+
+    def sample(self) -> Batch:
+        """Rows spread over the first batch, from which the columns' roles are judged."""
+        first = next(self.batches(), None)
+        if first is None:
+            raise InputError(f"{self.name} has no rows below its header. Export it again with the records.")
+        return first.take(np.unique(np.linspace(0, len(first.rows) - 1, _SAMPLE_ROWS).astype(int)))
+
+
+def unique_names(header: Sequence[str], file: str) -> tuple[str, ...]:
+    if len(header) > limits.COLUMNS:
+        raise InputError(
+            f"{file} has more than the limit of {limits.COLUMNS:,} columns. Drop those not needed."
+        )
+    seen: Counter[str] = Counter()
+    names = []
+    for position, raw in enumerate(header, 1):
+        name = " ".join(raw.replace("\ufeff", "").split()) or f"column {position}"
+        seen[name] += 1
+        names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return tuple(names)
+
+
+def header_row(rows: Sequence[Sequence[str]]) -> int:
+    """Skip titles: the header is the first row of words that is about as full as the fullest."""
+    filled = [[cell for cell in row if cell.strip()] for row in rows]
+    widest = max(map(len, filled), default=0)
+    usual = sorted(map(len, filled))[len(filled) * 3 // 4] if filled else 0
+    for index, cells in enumerate(filled):
+        numbers = sum(bool(re.fullmatch(r"[-+\d.,:/ ]+", cell)) for cell in cells)
+        if len(set(cells)) >= max(min(2, widest), 0.8 * usual, 1) and numbers <= len(cells) / 2:
+            return index
+    return next((index for index, cells in enumerate(filled) if cells), 0)
+
+
+def as_text(value: Any) -> str:
+    """A typed cell as the text that a CSV export would hold."""
+    if value is None or value != value:
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    if isinstance(value, datetime.timedelta):
+        seconds = round(value.total_seconds())
+        return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    return str(value)
+
+
+def batch_of_rows(columns: Sequence[str], rows: Sequence[Sequence[str]], first_number: int) -> Batch:
+    width = len(columns)
+    padded = [row if len(row) == width else [*row, *[""] * width][:width] for row in rows]
+    cells = [pa.array(column, pa.string()) for column in zip(*padded, strict=True)] or [
+        pa.array([], pa.string())
+    ] * width
+    ragged = np.array(
+        [len(row) > width and any(cell.strip() for cell in row[width:]) for row in rows], dtype=bool
+    )
+    return Batch(dict(zip(columns, cells, strict=True)), first_number + np.arange(len(rows)), None, ragged)
+
+
+def text_columns(arrow: Any, names: Sequence[str]) -> dict[str, pa.Array]:
+    """Typed Arrow columns as text."""
+    cells = {}
+    for name, column in zip(names, arrow.columns, strict=True):
+        try:
+            text = pc.cast(column, pa.string())
+        except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
+            text = pa.array([as_text(value) for value in column.to_pylist()], pa.string())
+        cells[name] = text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
+    return cells
+
+
+def table_of_features(name: str, how: str, records: Sequence[dict[str, Any]], shapes: Any, crs: Any) -> Table:
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    names = unique_names([str(key) for key in keys], name)
+    cells = {
+        n: pa.array([as_text(r.get(k)) for r in records], pa.string())
+        for n, k in zip(names, keys, strict=True)
+    }
+    geometry = np.array(shapes, dtype=object) if any(shape is not None for shape in shapes) else None
+    batch = Batch(cells, 1 + np.arange(len(records)), geometry)
+    return Table(name, how, names, lambda: [batch], crs)

@@ -1,0 +1,217 @@
+"""Stations, points of interest, population and areas, read by the same path as incidents."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import PurePosixPath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+import pyproj
+import shapely
+
+from pipeline import classes, geo, places, words
+from pipeline.columns import Reading, Roles, candidates, listing, rank, tokens
+from pipeline.errors import InputError
+from pipeline.files.osm import PLACE_TAGS
+from pipeline.files.source import Source
+from pipeline.files.table import Batch, Table
+from pipeline.geo import Array
+from pipeline.records import Opened, Records, account, open_all
+from pipeline.values import label, numbers
+
+ROLES = {
+    "stations": ("name", "brigade", "district", "units", "quota", "cost", "fixed"),
+    "pois": ("name", "category"),
+    "population": ("count", "density"),
+    "areas": ("name", "brigade"),
+}
+_NUMERIC = {"units", "quota", "cost", "count", "density"}
+_M2_PER_UNIT = {r"mi\b|mile|ppsm": 2_589_988.11, r"\bha\b|hect": 1e4, "acre": 4046.856, "km|公里": 1e6}
+
+
+def by_name(roles: Sequence[str]) -> Callable[[Table, Batch], Roles]:
+    """A finder that takes, for each role, the best-named column that has values of the right kind."""
+
+    def find(table: Table, sample: Batch) -> Roles:
+        def fits(column: str, role: str) -> bool:
+            text = sample.text(column).drop_null()
+            return len(text) > 0 and (role not in _NUMERIC or np.isfinite(numbers(text)).mean() > 0.5)
+
+        return {
+            role: tuple(c for c in candidates(table.columns, role) if fits(c, role))[:1] for role in roles
+        }
+
+    return find
+
+
+def read_rows(
+    opened: list[Opened], reading: Reading, notes: list[str], *, shapes: bool
+) -> tuple[dict[str, Any], Array]:
+    """Every row's place (and shape), and its value for each role."""
+    frames = []
+    for number, item in enumerate(opened):
+        reader, parts = places.PlaceReader(item.table, item.roles, reading), []
+        for batch in item.table.batches():
+            part: dict[str, Any] = dict(zip(("lon", "lat", "reason"), reader.read(batch), strict=True))
+            part |= {"file": number, "row": batch.rows, "shape": reader.shapes(batch) if shapes else None}
+            for role, names in item.roles.items():
+                if role in _NUMERIC:
+                    part[role] = numbers(batch.text(names[0]), counts=role != "density")
+                elif role not in places.ROLES:
+                    texts = [
+                        pc.binary_join_element_wise(f"{n}=" * (len(names) > 1), batch.text(n), "")
+                        for n in names
+                    ]
+                    part[role] = pc.coalesce(*texts).to_pylist()
+            parts.append(pd.DataFrame(part))
+        frame = pd.concat(parts, ignore_index=True)
+        lon, lat, reason = (frame[name].to_numpy(copy=True) for name in ("lon", "lat", "reason"))
+        notes += reader.notes() + places.settle(lon, lat, reason, item.table.name)
+        frames.append(frame.assign(lon=lon, lat=lat, reason=reason))
+    whole = pd.concat(frames, ignore_index=True)
+    columns = {str(name): whole[name].to_numpy(copy=True) for name in whole if name != "shape" or shapes}
+    return columns, columns.pop("reason")
+
+
+def _names(columns: dict[str, Any], prefix: str, *, unique: bool = True) -> Array:
+    """A name for every row. With `unique`, later rows of one name get a number."""
+    given = pd.Series(columns.get("name", [None] * len(columns["row"])), dtype=object).map(
+        label, na_action="ignore"
+    )
+    names = given.fillna(pd.Series(np.arange(1, len(given) + 1).astype(str))).astype(str)
+    names = names.where(~names.str.fullmatch(r"\d+"), f"{prefix} " + names)
+    repeat = names.groupby(names).cumcount() * unique
+    return names.where(repeat == 0, names + " (" + (repeat + 1).astype(str) + ")").to_numpy()
+
+
+def _tidy_labels(columns: dict[str, Any]) -> None:
+    for role in {"brigade", "district"} & set(columns):
+        columns[role] = np.array(
+            [label(value) if isinstance(value, str) else None for value in columns[role]], dtype=object
+        )
+
+
+def read_stations(source: Source, reading: Reading, prefix: str = "Station") -> Records:
+    """Stations or candidate sites: `name`, `lon`, `lat`, and any other of ROLES["stations"] that the file has."""
+    opened, notes = open_all([source], "stations", reading, ROLES["stations"], by_name(ROLES["stations"]))
+    columns, reason = read_rows(opened, reading, notes, shapes=False)
+    columns["name"] = _names(columns, prefix)
+    _tidy_labels(columns)
+    if "fixed" in columns:
+        columns["fixed"] = (
+            pd.Series(columns["fixed"], dtype="str")
+            .str.fullmatch("(?i)y|yes|true|1|x|ja|oui|si")
+            .to_numpy(bool)
+        )
+    return account(opened, columns, reason, notes)
+
+
+def read_pois(sources: Iterable[Source], reading: Reading, corrections: Mapping[str, str]) -> Records:
+    """`name`, `lon`, `lat`, `category`, and from it `class` (of eight), `group` (of four) and `rule`."""
+
+    def find(table: Table, sample: Batch) -> Roles:
+        tags = tuple(column for column in table.columns if column in PLACE_TAGS)
+        return by_name(ROLES["pois"])(table, sample) | ({"category": tags} if len(tags) > 1 else {})
+
+    opened, notes = open_all(sources, "places", reading, ROLES["pois"], find)
+    columns, reason = read_rows(opened, reading, notes, shapes=False)
+    places.mark_strays(columns["lon"], columns["lat"], reason)
+    rules, size = classes.Corrections(corrections), len(reason)
+    category = pd.Series(columns.get("category", [None] * size), dtype=object).fillna("(no category)")
+    found = {text: classes.poi_class(text, rules) for text in category.unique()}
+    for number, item in enumerate(opened):
+        if "category" not in item.roles:
+            stem = PurePosixPath(item.table.name).name.split(".")[0]
+            category[columns["file"] == number] = stem
+            found[stem] = classes.poi_class(stem, rules) if rules.find(stem) else (stem, stem, "file name")
+    columns["category"] = category.to_numpy()
+    columns["class"], columns["group"], columns["rule"] = np.array(
+        [found[text] for text in category], dtype=object
+    ).T
+    columns["name"] = pd.Series(columns.get("name", [None] * size), dtype=object).fillna("").to_numpy()
+    identity = pd.DataFrame(
+        {"name": map(words.plain, columns["name"]), "class": columns["class"], "reason": reason}
+    )
+    twice = identity.assign(lon=columns["lon"].round(5), lat=columns["lat"].round(5)).duplicated().to_numpy()
+    reason[twice & (reason == 0)] = places.DUPLICATE
+    return account(opened, columns, reason, notes)
+
+
+def _mend_areas(columns: dict[str, Any]) -> Array:
+    """Repair the polygons in place, blank every other shape, and say which rows are areas."""
+    shapes = np.array(
+        [s if isinstance(s, shapely.Geometry) else None for s in columns["shape"]], dtype=object
+    )
+    is_area = shapely.get_dimensions(shapes) == 2
+    for row in np.flatnonzero(is_area & (~shapely.is_valid(shapes) | (shapely.get_type_id(shapes) == 7))):
+        shapes[row] = geo.polygonal(shapes[row])
+    is_area &= shapely.area(shapes) > 0
+    columns["shape"] = np.where(is_area, shapes, None)
+    return np.asarray(is_area)
+
+
+def read_areas(source: Source, reading: Reading, prefix: str = "District") -> Records:
+    """Polygons: `name`, `shape` (in degrees), and `brigade` if the file has it."""
+
+    def find(table: Table, sample: Batch) -> Roles:
+        roles = by_name(("name", "district", "brigade"))(table, sample)
+        return {"name": roles["name"] or roles["district"] or roles["brigade"], "brigade": roles["brigade"]}
+
+    opened, notes = open_all([source], "areas", reading, ROLES["areas"], find)
+    columns, reason = read_rows(opened, reading, notes, shapes=True)
+    is_area = _mend_areas(columns)
+    if not is_area.any():
+        raise InputError(
+            f"{source.name} holds no polygons. Give the areas as GeoJSON, GeoPackage or a zipped shapefile."
+        )
+    reason[~is_area] = places.NO_AREA
+    columns["name"] = _names(columns, prefix, unique=False)
+    _tidy_labels(columns)
+    return account(opened, columns, reason, notes)
+
+
+def read_population(source: Source, reading: Reading, density_per: str | None = None) -> Records:
+    """People or visitors: `count`, `lon`, `lat`, and `shape` for polygons. Densities become counts."""
+
+    def find(table: Table, sample: Batch) -> Roles:
+        counts = Table(
+            table.name, table.how, tuple(c for c in table.columns if rank(c, "density") is None), table.reader
+        )
+        roles = by_name(("count",))(counts, sample)
+        return (
+            roles
+            if roles["count"] and "density" not in reading.columns
+            else by_name(("density",))(table, sample)
+        )
+
+    opened, notes = open_all([source], "population", reading, ROLES["population"], find)
+    columns, reason = read_rows(opened, reading, notes, shapes=True)
+    is_area = _mend_areas(columns)
+    if "count" not in columns:
+        if "density" not in columns:
+            raise InputError(
+                f"{source.name} has no column of people. Set the `count` or `density` column; its columns are: {listing(opened[0].table)}."
+            )
+        if not is_area.any():
+            raise InputError(
+                f"{source.name} gives densities at points, which have no area. Give counts, or polygons."
+            )
+        name = next(item.roles["density"][0] for item in opened if "density" in item.roles)
+        unit = next(
+            (m2 for pattern, m2 in _M2_PER_UNIT.items() if re.search(pattern, density_per or tokens(name))),
+            None,
+        )
+        if unit is None:
+            notes.append(
+                f"{source.name}: {name} states no unit, and was read as people per km². Set reading.density_per if not."
+            )
+        earth = pyproj.Geod(ellps="WGS84")
+        area = [
+            abs(earth.geometry_area_perimeter(shapely.orient_polygons(s))[0]) if s else np.nan
+            for s in columns["shape"]
+        ]
+        columns["count"] = columns.pop("density") * np.array(area) / (unit or 1e6)
+    reason[(reason == 0) & ~(columns["count"] >= 0)] = places.NO_NUMBER
+    return account(opened, columns, reason, notes)

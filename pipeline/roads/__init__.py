@@ -1,0 +1,1 @@
+"""Road networks and travel times over them."""

@@ -1,0 +1,111 @@
+"""Travel times from stations to scenes: what all models share, and the estimate for when there are no roads."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from pipeline import limits
+from pipeline.errors import InputError
+from pipeline.geo import Array
+from pipeline.roads.speeds import Driving
+
+
+@dataclass(frozen=True)
+class Spots:
+    """Points tied to the roads: which link (-1 if none is near enough), how far along it, and how far off it."""
+
+    xy: Array
+    link: Array
+    fraction: Array
+    snap_m: Array
+
+    def __len__(self) -> int:
+        return len(self.link)
+
+    def __getitem__(self, rows: Any) -> "Spots":
+        return Spots(*(getattr(self, part.name)[rows] for part in fields(self)))
+
+    def __add__(self, other: "Spots") -> "Spots":
+        return Spots(
+            *(np.concatenate([getattr(self, part.name), getattr(other, part.name)]) for part in fields(self))
+        )
+
+
+class Travel:
+    """Straight-line distance times a detour factor, or with `blocks` the distance along a square street grid."""
+
+    def __init__(self, driving: Driving, *, blocks: bool = False) -> None:
+        self.driving, self._blocks = driving, blocks
+        self._width = 1
+
+    def locate(self, xy: Array, max_snap_m: float | None = None) -> Spots:
+        return Spots(xy, np.zeros(len(xy), dtype=int), np.zeros(len(xy)), np.zeros(len(xy)))
+
+    def _block(self, origins: Spots, scenes: Spots, limit_s: float) -> Array:
+        """Origin x scene seconds; values above the limit need not be right."""
+        dx, dy = (np.abs(origins.xy[:, None, axis] - scenes.xy[:, axis]) for axis in (0, 1))
+        metres = dx + dy if self._blocks else np.hypot(dx, dy) * self.driving.detour
+        return np.asarray(
+            metres * (3.6 / self.driving.even_kph * self.driving.congestion) + self.driving.start_s
+        )
+
+    def _blocks_of(self, origins: Spots, scenes: Spots, limit_s: float) -> Iterator[Array]:
+        step = max(int(1e6 // max(self._width, len(scenes))), 1)
+        return (self._block(origins[at : at + step], scenes, limit_s) for at in range(0, len(origins), step))
+
+    def seconds(self, origins: Spots, scenes: Spots) -> Array:
+        """Scene x origin times, inf where there is no way."""
+        _refuse_too_many(len(origins) * len(scenes))
+        return np.concatenate([np.zeros((0, len(scenes))), *self._blocks_of(origins, scenes, np.inf)]).T
+
+    def matrix(self, origins: Spots, scenes: Spots, limit_s: float) -> sparse.csr_array:
+        """Scene x origin times of at most the limit; the other pairs are absent."""
+        values, columns, counts = [np.zeros(0)], [np.zeros(0, np.int32)], [np.zeros(1, int)]
+        for block in self._blocks_of(origins, scenes, limit_s):
+            near = block <= min(limit_s, 1e300)
+            found = np.flatnonzero(near)
+            values.append(block.ravel()[found])
+            columns.append((found % len(scenes)).astype(np.int32))
+            counts.append(np.count_nonzero(near, axis=1))
+            _refuse_too_many(sum(map(len, values)))
+        entries = (
+            np.concatenate(values),
+            np.concatenate(columns),
+            np.cumsum(np.concatenate(counts)).astype(np.int32),
+        )
+        return sparse.csc_array(entries, shape=(len(scenes), len(origins))).tocsr()
+
+    def route(self, origin: Spots, scene: Spots) -> Any:
+        """The way from one spot to another, as a planar line."""
+        return shapely.linestrings(np.r_[origin.xy, scene.xy])
+
+
+def _refuse_too_many(pairs: int) -> None:
+    if pairs > limits.TRAVEL_PAIRS:
+        raise InputError(
+            f"This needs more than the limit of {limits.TRAVEL_PAIRS:,} travel times. "
+            "Use a lower --resolution, fewer --minutes, fewer years or a smaller area."
+        )
+
+
+class Rescaled(Travel):
+    """Another model's times put through a rising function, such as a calibration, whose inverse is known."""
+
+    def __init__(
+        self, base: Travel, function: Callable[[Array], Array], inverse: Callable[[float], float]
+    ) -> None:
+        super().__init__(base.driving)
+        self._base, self._function, self._inverse, self._width = base, function, inverse, base._width
+
+    def locate(self, xy: Array, max_snap_m: float | None = None) -> Spots:
+        return self._base.locate(xy, max_snap_m)
+
+    def _block(self, origins: Spots, scenes: Spots, limit_s: float) -> Array:
+        return self._function(self._base._block(origins, scenes, self._inverse(limit_s) + 1e-6))
+
+    def route(self, origin: Spots, scene: Spots) -> Any:
+        return self._base.route(origin, scene)

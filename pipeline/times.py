@@ -1,0 +1,199 @@
+"""Dates and times in any usual spelling. Both day orders are kept until the whole log can decide."""
+
+import datetime
+import re
+import unicodedata
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipeline import words
+from pipeline.geo import Array
+from pipeline.values import each_distinct, flags, numbers
+
+DAY_S = 86_400
+_NAN = float("nan")
+_EPOCH = datetime.date(1970, 1, 1).toordinal()
+_EXCEL_EPOCH_DAYS = 25_569
+_TAIL = r"(?:[.,]\d+)?\s*(?P<half>[ap]\.?\s?m\b\.?)?\s*(?P<zone>(?:z\b|utc|gmt)?\s*(?:[+-]\d\d:?\d\d|[+-]\d\d?\b)?)"
+_CLOCK = re.compile(
+    rf"(?<![\d])(?P<hour>\d\d?)\s*[:h时時시点]\s*(?P<minute>\d\d?)(?:\s*[:分분]\s*(?P<second>\d\d?)?[秒초]?)?{_TAIL}"
+)
+_DOTTED = re.compile(
+    rf"(?:^|(?<=\d[ t])|(?<=klo ))(?P<hour>\d\d?)\.(?P<minute>\d\d)(?:\.(?P<second>\d\d))?(?![.\d]){_TAIL}$"
+)
+_COMPACT = re.compile(rf"(?<=\d{{8}}[ t])(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)?{_TAIL}$")
+_AFTER_HOUR = re.compile(rf"(?P<minute>\d\d?)(?::(?P<second>\d\d?))?{_TAIL}")
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """Days since 1970 under each day order, seconds into the day, and the stated offset from UTC; NaN if absent."""
+
+    day_first: Array
+    month_first: Array
+    clock_s: Array
+    offset_s: Array
+
+
+def _day(year: int, month: int, day: int) -> float:
+    year += (
+        (2000 if year < 70 else 1900) if year < 100 else 1911 * (year < 200)
+    )  # three digits: Taiwan's calendar
+    try:
+        # Systems write 1899 or 1900 for "no date".
+        return float(datetime.date(year, month, day).toordinal() - _EPOCH) if 1901 < year < 2200 else _NAN
+    except (ValueError, OverflowError):
+        return _NAN
+
+
+def _date(text: str) -> tuple[float, float]:
+    digits = re.findall(r"\d+", text)
+    if len(digits) == 1 and len(digits[0]) == 8:
+        digits = [digits[0][:4], digits[0][4:6], digits[0][6:]]
+    parts = [int(part[:9]) for part in digits]
+    if len(parts) == 2:
+        named = [
+            m
+            for word in re.findall(r"[^\W\d]{3,}", text)
+            if (m := words.first_match(word, words.rules("months")))
+        ]
+        if named:
+            year, day = parts if len(digits[0]) == 4 else parts[::-1]
+            return (_day(year, int(named[-1]["month"]), day),) * 2
+    if len(parts) != 3:
+        return _NAN, _NAN
+    if len(digits[0]) > 2 or re.search("[年년]", text):
+        return (_day(*parts),) * 2
+    day_first, month_first = _day(parts[2], parts[1], parts[0]), _day(parts[2], parts[0], parts[1])
+    return day_first, month_first
+
+
+def _tail(match: re.Match[str]) -> tuple[float, float, float]:
+    """Seconds past the hour, the half of the day (0, 12 or NaN), and the offset."""
+    minute, second = int(match["minute"]), int(match["second"] or 0)
+    zone = re.search(r"([+-])(\d\d?):?(\d\d)?$", match["zone"])
+    offset = (
+        int(zone[1] + "1") * (int(zone[2]) * 3600 + int(zone[3] or 0) * 60)
+        if zone
+        else 0
+        if match["zone"].strip()
+        else _NAN
+    )
+    return (
+        minute * 60 + second if minute < 60 and second < 61 else _NAN,
+        12 * (match["half"][0] == "p") if match["half"] else _NAN,
+        offset,
+    )
+
+
+def _parse(text: str) -> tuple[float, float, float, float]:
+    text = re.sub(r"(?<=[a-z]{3}\d{4}):(?=\d\d:)", " ", unicodedata.normalize("NFKC", text).lower())
+    match = _CLOCK.search(text) or _DOTTED.search(text) or _COMPACT.search(text)
+    if match is None:
+        return *_date(text), _NAN, _NAN
+    hour, (seconds, half, offset) = int(match["hour"]), _tail(match)
+    if spoken := re.search("(上午|午前|오전)|下午|午後|오후", text):
+        half = 0 if spoken[1] else 12
+    hour = hour % 12 + int(half) if half == half and hour <= 12 else hour
+    clock = hour * 3600 + seconds if hour <= 24 else _NAN
+    return *_date(f"{text[: match.start()]} {text[match.end() :]}"), clock, offset
+
+
+class TimeParser:
+    """Splits each value at its first colon: both halves repeat often, so few strings need real parsing."""
+
+    def __init__(self) -> None:
+        self._heads: dict[str, tuple[float, ...]] = {}
+        self._tails: dict[str, tuple[float, ...]] = {}
+
+    def _head(self, text: str) -> tuple[float, ...]:
+        if text not in self._heads:
+            self._heads[text] = _parse(f"{text}:00")[:3]
+        return self._heads[text]
+
+    def _after_hour(self, text: str) -> tuple[float, ...]:
+        if text not in self._tails:
+            match = _AFTER_HOUR.fullmatch(text.lower())
+            self._tails[text] = _tail(match) if match else (_NAN,) * 3
+        return self._tails[text]
+
+    def parse(self, text: pa.Array) -> Stamps:
+        parsed = np.full((len(text), 4), np.nan)
+        left = flags(text.is_valid())
+        rows = np.flatnonzero(flags(pc.match_substring(text, ":")))
+        if len(rows):
+            timed = text.take(rows)
+            if flags(pc.match_substring_regex(timed[:50], r":\d\d[.,]\d*[1-9]")).any():
+                timed = pc.replace_substring_regex(timed, r"(:\d\d)[.,]\d+", r"\1")
+            halves = pc.split_pattern(timed, ":", max_splits=1)
+            head = each_distinct(pc.list_element(halves, 0), self._head, (_NAN,) * 3)
+            seconds, half, offset = each_distinct(pc.list_element(halves, 1), self._after_hour, (_NAN,) * 3).T
+            hour_s = np.where(
+                np.isnan(half) | (head[:, 2] > DAY_S / 2), head[:, 2], head[:, 2] % (DAY_S / 2) + half * 3600
+            )
+            parsed[rows] = np.column_stack([head[:, :2], hour_s + seconds, offset])
+            left = left & np.isnan(parsed[:, 2])
+        rows = np.flatnonzero(left)
+        numeric = flags(pc.match_substring_regex(text.take(rows), r"^\d+([.,]\d+)?([eE]\+?\d+)?$"))
+        parsed[rows[numeric]] = _from_numbers(numbers(text.take(rows[numeric]), counts=False))
+        parsed[rows[~numeric]] = each_distinct(text.take(rows[~numeric]), _parse, (_NAN,) * 4)
+        return Stamps(*parsed.T)
+
+
+def _from_numbers(value: Array) -> Array:
+    """Epoch seconds or milliseconds, Excel serials, and packed digits such as 20240131 or 202401311405."""
+    seconds, offset = np.full((2, len(value)), np.nan)
+    for low, high, scale in ((6e8, 4.2e9, 1), (6e11, 4.2e12, 1e3)):
+        epoch = (value > low) & (value < high)
+        seconds[epoch], offset[epoch] = value[epoch] // scale, 0
+    serial = (value > 25_000) & (value < 75_000)
+    seconds[serial] = np.round((value[serial] - _EXCEL_EPOCH_DAYS) * DAY_S)
+    day, clock = np.divmod(seconds, DAY_S)
+    for scale in (1, 1e4, 1e6):
+        packed = np.flatnonzero(
+            (value // scale > 1950_00_00) & (value // scale < 2100_00_00) & (value % 1 == 0)
+        )
+        date, time = np.divmod(value[packed], scale)
+        day[packed], clock[packed] = (
+            days_of(date // 1e4, date // 100 % 100, date % 100),
+            packed_clock(time * 1e6 / scale),
+        )
+    fraction = (value >= 0) & (value < 1)
+    clock[fraction] = np.round(value[fraction] * DAY_S)
+    return np.column_stack([day, day, clock, offset])
+
+
+def packed_clock(hhmmss: Array) -> Array:
+    hour, minute, second = hhmmss // 1e4, hhmmss // 100 % 100, hhmmss % 100
+    return np.where((hour < 24) & (minute < 60) & (second < 60), hour * 3600 + minute * 60 + second, np.nan)
+
+
+def days_of(year: Array, month: Array, day: Array) -> Array:
+    key, position = np.unique(np.nan_to_num(year * 1e4 + month * 100 + day), return_inverse=True)
+    return np.array([_day(int(k // 1e4), int(k // 100 % 100), int(k % 100)) for k in key])[position]
+
+
+def months(text: pa.Array) -> Array:
+    def named(word: str) -> float:
+        row = words.first_match(word, words.rules("months"))
+        return float(row["month"]) if row else _NAN
+
+    plain = numbers(text)
+    return np.where(np.isnan(plain), each_distinct(text, named, _NAN), plain)
+
+
+def durations_s(text: pa.Array, unit_s: float) -> Array:
+    """Plain numbers in the given unit, or h:mm:ss, or mm:ss."""
+
+    def spelled(value: str) -> float:
+        match = re.fullmatch(r"(?:(\d+):)?(\d+):(\d\d)(?:\.\d+)?", value)
+        return int(match[1] or 0) * 3600 + int(match[2]) * 60 + int(match[3]) if match else _NAN
+
+    return (
+        each_distinct(text, spelled, _NAN)
+        if flags(pc.match_substring(text, ":")).any()
+        else numbers(text) * unit_s
+    )
