@@ -1,0 +1,1 @@
+"""Risk models, their tests against later incidents, travel calibration and street closeness."""

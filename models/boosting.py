@@ -1,0 +1,116 @@
+"""LightGBM with a Poisson loss: on history and setting, or for districts not yet built on setting alone."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models.base import Array
+from models.evidence import Cells, History, shares
+from models.kernel import folds
+
+_PAST, _NEARBY = "past incidents", "incidents nearby"
+Features = list[tuple[str, Array]]
+
+
+def _setting(cells: Cells) -> Features:
+    return [
+        (name, surface)
+        for name, amounts in cells.factors.items()
+        for surface in (amounts, cells.smooth(amounts, 1.2 * cells.spacing_m))
+    ]
+
+
+def _features(past: History) -> Features:
+    """Everything is known at the end of `past`, and scaled so that its length does not matter."""
+    cells, counts, others = past.cells, past.counts(), past.others()
+    maps = [(_PAST, counts), ("recent incidents", past.counts(fade=4)), (_NEARBY, past.spill)]
+    maps += [(_NEARBY, cells.smooth(counts, width * cells.spacing_m)) for width in (0.75, 2.0, 6.0)]
+    maps += [
+        ("other kinds of call", amounts) for amounts in (others, cells.smooth(others, 0.75 * cells.spacing_m))
+    ]
+    return [(name, shares(amounts) * len(cells)) for name, amounts in maps] + _setting(cells)
+
+
+def _table(features: Features) -> Array:
+    return np.column_stack([values for _, values in features])
+
+
+def _train(table: Array, counts: Array, offset: Array, rounds: int, seed: int) -> Any:
+    import lightgbm
+
+    settings = {
+        "objective": "poisson",
+        "learning_rate": 0.06,
+        "num_leaves": 8,
+        "min_data_in_leaf": int(np.clip(len(counts) // 60, 5, 100)),
+        "lambda_l2": 30.0,
+        "feature_fraction": 0.6,
+        "max_bin": 63,
+        "feature_pre_filter": False,
+        "num_threads": 1,
+        "deterministic": True,
+        "force_row_wise": True,
+        "seed": seed,
+        "verbosity": -1,
+    }
+    return lightgbm.train(settings, lightgbm.Dataset(table, counts, init_score=offset), rounds)
+
+
+@dataclass(frozen=True)
+class Boosted:
+    """`effects` is each driver's contribution to each cell's log risk."""
+
+    share: Array
+    effects: pd.DataFrame
+
+
+def _explained(model: Any, features: Features, base: Array) -> Boosted:
+    parts = model.predict(_table(features), pred_contrib=True, num_threads=1)[:, :-1]
+    effects = pd.DataFrame(parts.T).groupby(np.array([name for name, _ in features])).sum().T
+    return Boosted(shares(base * np.exp(parts.sum(axis=1))), effects)
+
+
+def fit_boosted(history: History, baseline: Any) -> Boosted:
+    """Trees that correct `baseline.predict`. Each row pairs what was known at a time with what came after it."""
+    pairs = folds(history)
+    table = np.concatenate([_table(_features(past)) for past, _ in pairs])
+    offset = np.concatenate([np.log(baseline.predict(past) * later.sum()) for past, later in pairs])
+    model = _train(table, np.concatenate([later for _, later in pairs]), offset, 50, history.seed)
+    base = baseline.predict(history)
+    result = _explained(model, _features(history), base)
+    own = np.where(history.counts() > history.counts().mean(), 1.0, 0.0)
+    for name, part in ((_PAST, own), (_NEARBY, 1 - own)):
+        result.effects[name] += part * np.log(base * len(base))
+    return result
+
+
+def fit_greenfield(history: History, built: Array) -> tuple[Boosted, Array]:
+    """Risk from places, people and roads alone, learned on the `built` cells.
+
+    Also returns each cell's expected count from a model that never saw its block of the map.
+    """
+    cells, counts = history.cells, history.counts()
+    features = _setting(cells)
+    table = _table(features)
+
+    def train(rows: Array) -> tuple[Any, float]:
+        mean = max(counts[rows].mean(), 1e-9)
+        return _train(table[rows], counts[rows], np.full(rows.sum(), np.log(mean)), 120, history.seed), mean
+
+    blocks = next((b for b in cells.blocks[1::-1] if b.max() >= 9), np.arange(len(cells)))
+    fold = np.random.default_rng(history.seed).permutation(blocks.max() + 1)[blocks] % 5
+    unseen = np.full(len(cells), counts[built].mean())
+    for held in (fold == k for k in np.unique(fold)):
+        if counts[built & ~held].any():
+            model, mean = train(built & ~held)
+            unseen[held] = mean * np.exp(model.predict(table[held], raw_score=True, num_threads=1))
+    return _explained(train(built)[0], features, np.ones(len(cells))), unseen
+
+
+def main_drivers(effects: pd.DataFrame, most: int = 3) -> list[str]:
+    """For each cell, the drivers that raise its risk most."""
+    values, names = effects.to_numpy(), effects.columns.to_numpy()
+    order = np.argsort(-values, axis=1, kind="stable")[:, :most]
+    return [", ".join(names[best[row[best] > 0.02]]) for row, best in zip(values, order, strict=True)]

@@ -1,0 +1,149 @@
+"""NQPDA angular closeness, as the sDNA program computes it. Importing this module loads numba."""
+
+import heapq
+import os
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numba
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from models.base import Array, ModelError
+
+
+def _turn(before: Array, after: Array) -> Array:
+    return np.asarray(np.abs((after - before + 180) % 360 - 180))
+
+
+def angular_closeness(lines: Any, radius_m: float) -> Array:
+    """One value a line (a GeoSeries in metres): the lines within the radius, each over its turning + 180°.
+
+    Lines join where their ends meet. A missing or zero-length line gets NaN.
+    """
+    crs = getattr(lines, "crs", None)
+    if crs is not None and crs.is_geographic:
+        raise ModelError("The lines are in degrees. Project them to metres first, for example with to_crs().")
+    if not radius_m > 0:
+        raise ModelError(f"radius_m must be above zero; it is {radius_m}.")
+    given = np.array(getattr(lines, "geometry", lines), dtype=object)
+    usable = shapely.length(given) > 0
+    shapes = given[usable]
+    several = shapely.get_type_id(shapes) == shapely.GeometryType.MULTILINESTRING
+    shapes[several] = shapely.line_merge(shapes[several])
+    if (shapely.get_type_id(shapes) != shapely.GeometryType.LINESTRING).any():
+        raise ModelError("Every geometry must be one unbroken line. Split multi-part lines with explode().")
+    result = np.full(len(given), np.nan)
+    if len(shapes):
+        tables = _tables(shapely.remove_repeated_points(shapes))
+        chunks = np.array_split(np.arange(len(shapes)), 32)
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            result[usable] = np.concatenate(
+                list(pool.map(lambda rows: _closeness(rows, float(radius_m), *tables), chunks))
+            )
+    return result
+
+
+def _tables(shapes: Array) -> tuple[Array, ...]:
+    """Arrays over directed lines: 2i runs along line i, and 2i + 1 against it."""
+    n = len(shapes)
+    xy, owner = shapely.get_coordinates(shapes, return_index=True)
+    inner = owner[1:] == owner[:-1]
+    step, line = np.diff(xy, axis=0)[inner], owner[1:][inner]
+    heading, piece = np.degrees(np.arctan2(step[:, 1], step[:, 0])), np.hypot(*step.T)
+    first = np.searchsorted(line, np.arange(n + 1))
+    length = np.bincount(line, piece)
+    bend = np.r_[np.where(line[1:] == line[:-1], _turn(heading[:-1], heading[1:]), 0), 0]
+    curvature, centre = np.bincount(line, bend), length / 2
+    for i in np.flatnonzero(curvature > 1e-6):
+        bends, along = bend[first[i] : first[i + 1]], np.cumsum(piece[first[i] : first[i + 1]])
+        turned = np.cumsum(bends) / curvature[i]
+        centre[i] = along[[np.searchsorted(turned, 0.5 - 1e-9), np.searchsorted(turned, 0.5 + 1e-9)]].mean()
+
+    ends = xy[
+        np.c_[np.searchsorted(owner, np.arange(n)), np.searchsorted(owner, np.arange(n), "right") - 1].ravel()
+    ]
+    tail = np.unique(ends.round(4) @ [1, 1j], return_inverse=True)[1]
+    head, degree = tail[np.arange(2 * n) ^ 1], np.bincount(tail)
+    leaving = np.argsort(tail, kind="stable")
+    starts = np.r_[0, np.cumsum(degree)]
+    through = starts[:-1][degree == 2]
+    joins = sparse.coo_array(
+        (np.ones(len(through)), (leaving[through] // 2, leaving[through + 1] // 2)), shape=(n, n)
+    )
+    link = connected_components(joins, directed=False)[1]
+    sets_off = np.c_[heading[first[:-1]], heading[first[1:] - 1] + 180].ravel()
+    to_centre = np.c_[centre, length - centre].ravel()
+    return (
+        tail,
+        head,
+        starts,
+        leaving,
+        sets_off,
+        to_centre,
+        length,
+        curvature,
+        length / np.bincount(link, length)[link],
+    )
+
+
+@numba.njit(cache=True, nogil=True)
+def _closeness(
+    sources: Array,
+    radius: float,
+    tail: Array,
+    head: Array,
+    starts: Array,
+    leaving: Array,
+    sets_off: Array,
+    to_centre: Array,
+    length: Array,
+    curvature: Array,
+    weight: Array,
+) -> Array:
+    result = np.zeros(len(sources))
+    # By directed line: the distance to its start, and the turning to its end. By line: turning to its centre.
+    metres, degrees, least = (
+        np.full(len(tail), np.inf),
+        np.full(len(tail), np.inf),
+        np.full(len(length), np.inf),
+    )
+    for position, source in enumerate(sources):
+        ways = []
+        queue = [(to_centre[way ^ 1], way) for way in (2 * source, 2 * source + 1)]
+        heapq.heapify(queue)
+        while queue:
+            far, way = heapq.heappop(queue)
+            if far > radius:
+                break
+            for onward in leaving[starts[head[way]] : starts[head[way] + 1]]:
+                if onward != way ^ 1 and metres[onward] == np.inf:  # no route turns back on itself
+                    metres[onward] = far
+                    ways.append(onward)
+                    heapq.heappush(queue, (far + length[onward >> 1], onward))
+
+        queue = [(curvature[source] / 2, way) for way in (2 * source, 2 * source + 1)]
+        while queue:
+            turned, way = heapq.heappop(queue)
+            if turned > degrees[way]:
+                continue
+            for onward in leaving[starts[head[way]] : starts[head[way] + 1]]:
+                if onward == way ^ 1 or metres[onward] == np.inf:
+                    continue
+                line = onward >> 1
+                entered = turned + abs((sets_off[onward] - sets_off[way ^ 1] + 720) % 360 - 180)
+                least[line] = min(least[line], entered + curvature[line] / 2)
+                if metres[onward] + length[line] <= radius and entered + curvature[line] < degrees[onward]:
+                    degrees[onward] = entered + curvature[line]
+                    heapq.heappush(queue, (degrees[onward], onward))
+
+        result[position] = weight[source] / (curvature[source] / 3 + 180)
+        for way in ways:
+            if way >> 1 != source and metres[way] + to_centre[way] < radius:
+                result[position] += weight[way >> 1] / (least[way >> 1] + 180)
+                least[way >> 1] = np.inf
+        for way in ways:
+            metres[way] = degrees[way] = least[way >> 1] = np.inf
+    return result

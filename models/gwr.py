@@ -1,0 +1,145 @@
+"""Geographically weighted regression, single-scale and multiscale, through mgwr."""
+
+import contextlib
+import io
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models.base import Array, ModelError
+from models.evidence import History, shares
+
+MOST_ROWS = 330
+_MOST_FACTORS = 4
+
+
+@dataclass(frozen=True)
+class LocalFit:
+    """`params` has a row a place: the intercept, then each factor. There is a bandwidth for each column."""
+
+    params: Array
+    bandwidths: tuple[float, ...]
+    rss: float
+    trace: float
+    aicc: float
+    r2: float
+
+
+def fit_local(
+    xy: Array,
+    y: Array,
+    x: Array,
+    *,
+    multiscale: bool = False,
+    bandwidth: float | None = None,
+    kernel: str = "bisquare",
+    fixed: bool = False,
+    least: int | None = None,
+    rounds: int = 200,
+) -> LocalFit:
+    """A Gaussian fit. Without a `bandwidth`, the one with the least AICc is sought, from `least` upwards."""
+    from threadpoolctl import threadpool_limits
+
+    with warnings.catch_warnings(), contextlib.redirect_stderr(io.StringIO()), threadpool_limits(1):
+        warnings.simplefilter(
+            "ignore"
+        )  # mgwr warns of each ill-conditioned trial; a failed fit is caught below
+        from mgwr.gwr import GWR, MGWR
+        from mgwr.sel_bw import Sel_BW
+
+        data, style = (xy, y.reshape(-1, 1), x), {"kernel": kernel, "fixed": fixed, "n_jobs": 1}
+        try:
+            search = Sel_BW(*data, multi=multiscale, **style)
+            if multiscale:
+                widths: Any = search.search(multi_bw_min=[least], max_iter_multi=rounds)
+                fit = MGWR(*data, search, **style).fit()
+            else:
+                widths = [bandwidth or search.search(bw_min=least)] * (x.shape[1] + 1)
+                fit = GWR(*data, widths[0], **style).fit()
+        except np.linalg.LinAlgError:
+            raise ModelError(
+                "The local regression is singular: the factors barely vary between neighbours."
+            ) from None
+        return LocalFit(
+            fit.params,
+            tuple(map(float, widths)),
+            float(fit.resid_ss),
+            float(fit.tr_S),
+            float(fit.aicc),
+            float(fit.R2),
+        )
+
+
+@dataclass(frozen=True)
+class LocalRisk:
+    """`coefficients` are standardised, one row a cell; `bandwidths` count coarse cells, of which there are `rows`."""
+
+    share: Array
+    coefficients: pd.DataFrame
+    bandwidths: dict[str, float]
+    r2: float
+    rows: int
+    left_out: list[str]
+
+
+def fit_local_risk(history: History, *, multiscale: bool) -> LocalRisk:
+    """mgwr is slow, Gaussian and goes singular on sparse counts: so coarser cells, logs, and screened factors."""
+    cells = history.cells
+    block = next((b for b in (np.arange(len(cells)), *cells.blocks) if b.max() < MOST_ROWS), cells.blocks[-1])
+    size = np.bincount(block)
+    if len(size) < 30:
+        raise ModelError(f"The area has {len(size)} cells to fit on, and a local regression needs 30.")
+
+    def coarse(values: Array) -> Array:
+        return np.asarray(np.bincount(block, values) / size)
+
+    def logged(values: Array) -> Array:
+        return np.asarray(np.log(values + 0.2 * values.mean()))
+
+    smoothed = {
+        name: cells.smooth(amounts, 0.75 * cells.spacing_m) for name, amounts in cells.factors.items()
+    }
+    y = logged(coarse(history.counts()))
+    columns = {name: logged(coarse(values)) for name, values in smoothed.items()}
+    kept = _screen(columns, y)
+    if not kept:
+        raise ModelError("No factor varies widely enough for a local regression.")
+    x = np.column_stack([columns[name] for name in kept])
+    history.report(
+        f"Fitting {'MGWR' if multiscale else 'GWR'} on {len(y)} coarse cells with {len(kept)} factors"
+    )
+    fit = fit_local(
+        np.column_stack([coarse(axis) for axis in cells.xy.T]),
+        (y - y.mean()) / y.std(),
+        (x - x.mean(axis=0)) / x.std(axis=0),
+        multiscale=multiscale,
+        least=min(max(20, 6 * len(kept)), len(y) - 5),
+        rounds=15,
+    )
+    fine = np.column_stack([np.log(smoothed[name] + 0.2 * coarse(smoothed[name]).mean()) for name in kept])
+    fine = (fine.clip(x.min(axis=0), x.max(axis=0)) - x.mean(axis=0)) / x.std(axis=0)
+    local = fit.params[block]
+    log_rate = (local[:, 0] + (local[:, 1:] * fine).sum(axis=1)) * y.std() + y.mean()
+    return LocalRisk(
+        shares(np.exp(log_rate.clip(y.min(), y.max()))),
+        pd.DataFrame(local[:, 1:], columns=kept),
+        dict(zip(["intercept", *kept], fit.bandwidths, strict=True)),
+        fit.r2,
+        len(y),
+        [name for name in cells.factors if name not in kept],
+    )
+
+
+def _screen(columns: dict[str, Array], y: Array) -> list[str]:
+    """The factors most related to y, less those that are mostly one value or nearly repeat another."""
+    varied = [
+        n for n, x in columns.items() if y.std() > 1e-9 and np.mean(x > x.min() + 0.02 * np.ptp(x)) > 0.4
+    ]
+    kept: list[str] = []
+    for name in sorted(varied, key=lambda n: -abs(np.corrcoef(columns[n], y)[0, 1])):
+        if all(abs(np.corrcoef(columns[name], columns[other])[0, 1]) < 0.85 for other in kept):
+            kept.append(name)
+    return kept[:_MOST_FACTORS]

@@ -1,0 +1,93 @@
+"""Tian's risk overlay: factors weighted by how much of the incident pattern each explains."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models import geodetector
+from models.base import Array
+from models.evidence import History, shares
+from models.strata import METHODS, best_strata
+
+ALL_PLACES = "all places"
+
+
+def two_level_weights(
+    q_places: float, q_by_type: Mapping[str, float], q_others: Mapping[str, float]
+) -> dict[str, float]:
+    """The types share out the q of all places, in proportion to their own qs; then everything is normalised."""
+    within = shares(np.array(list(q_by_type.values()), dtype=float)) * q_places if q_by_type else []
+    weights = shares(np.r_[within, list(q_others.values())])
+    return dict(zip([*q_by_type, *q_others], weights.tolist(), strict=True))
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """`density` is the incidents' surface that the factors explain; `strata` are each factor's codes against it."""
+
+    index: Array
+    weights: dict[str, float]
+    density: Array
+    strata: dict[str, Array]
+
+    @property
+    def share(self) -> Array:
+        return 0.99 * shares(self.index) + 0.01 / len(self.index)
+
+
+def fit_overlay(history: History, methods: tuple[str, ...] = METHODS) -> Overlay:
+    """Needs at least one factor. Roads count as a factor only where there are neither places nor people."""
+    cells = history.cells
+    names = cells.places + [name for name in cells.factors if name == "population"] or list(cells.factors)
+    width = 0.75 * cells.spacing_m
+    surfaces = {name: cells.smooth(cells.factors[name], width) for name in names}
+    density = cells.smooth(history.counts(), width)
+    strata = {name: best_strata(surface, density, methods).codes for name, surface in surfaces.items()}
+    q_places, q_by_type = 0.0, {}
+    if cells.places:
+        everything = np.sum([surfaces[name] for name in cells.places], axis=0)
+        strata[ALL_PLACES] = best_strata(everything, density, methods).codes
+        q_places = geodetector.q_statistic(density, strata[ALL_PLACES])
+        for name in cells.places:
+            q_by_type[name] = geodetector.q_statistic(
+                everything, best_strata(surfaces[name], everything, methods).codes
+            )
+    q_others = {
+        name: geodetector.q_statistic(density, strata[name]) for name in names if name not in q_by_type
+    }
+    weights = two_level_weights(q_places, q_by_type, q_others)
+    scaled = {name: (s - s.min()) / max(np.ptp(s), 1e-300) for name, s in surfaces.items()}
+    return Overlay(np.sum([weights[name] * scaled[name] for name in names], axis=0), weights, density, strata)
+
+
+def detector_tables(overlay: Overlay, seed: int) -> dict[str, pd.DataFrame]:
+    """The four detectors: `factors`, `pairs` (interaction and ecological) and `strata` (risk)."""
+    y, strata = overlay.density, overlay.strata
+    factors = [
+        {
+            "factor": name,
+            "weight": overlay.weights.get(name),
+            **vars(geodetector.geodetector_q(y, codes, seed=seed)),
+        }
+        for name, codes in strata.items()
+    ]
+    pairs = [
+        (
+            a,
+            b,
+            *geodetector.interaction(y, strata[a], strata[b]),
+            *geodetector.ecological(y, strata[a], strata[b]),
+        )
+        for a, b in itertools.combinations(overlay.weights, 2)
+    ]
+    risks = {name: geodetector.risk_detector(y, codes + 1) for name, codes in strata.items()}
+    return {
+        "factors": pd.DataFrame(factors),
+        "pairs": pd.DataFrame(
+            pairs, columns=["factor_a", "factor_b", "q", "interaction", "ecological_f", "ecological_p"]
+        ),
+        "strata": pd.concat(risks, names=["factor"]).reset_index(level=0).reset_index(drop=True),
+    }
