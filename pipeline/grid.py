@@ -79,10 +79,15 @@ class Grid:
     def area_km2(self) -> Array:
         return np.asarray(shapely.area(self.planar_shapes) / 1e6)
 
+    def merged(self, chosen: Array | slice) -> Any:
+        """Some of the cells as one shape, in degrees."""
+        cells = self.cells[chosen].tolist()
+        return shapely.geometry.shape(h3.cells_to_geo(cells)) if cells else shapely.MultiPolygon()
+
     @functools.cached_property
     def outline(self) -> Any:
         """The whole study area, in metres."""
-        return geo.polygonal(self.plane.project(shapely.geometry.shape(h3.cells_to_geo(self.cells.tolist()))))
+        return geo.polygonal(self.plane.project(self.merged(slice(None))))
 
     def index(self, cells: Array) -> Array:
         """Each cell's position in the grid, or -1 outside it."""

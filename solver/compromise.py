@@ -1,6 +1,7 @@
 """One plan for several weightings: the least worst loss against each weighting's own best plan."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -30,12 +31,11 @@ def least_regret(
     own_plans: list[Array],
     fixed: Array,
     p: int,
-    time_limit_s: float,
-    seed: int = 0,
+    time_limit_s: float, *, forbidden: Any = (), seed: int = 0,
 ) -> Compromise:
     """`weights` is weighting x demand; `own_plans` holds each weighting's best new sites."""
     deadline = Deadline(time_limit_s)
-    free = np.setdiff1d(np.arange(reach.shape[1]), fixed)
+    free = arrays.split_sites(reach.shape[1], fixed, forbidden)[1]
     covered = arrays.reach_count(reach, fixed) > 0
     options, waiting = reach[~covered][:, free], weights[:, ~covered]
     allowance = Allowance.of(np.ones(len(free)), p)

@@ -65,7 +65,7 @@ class Router(Travel):
         link, distance = np.full(len(points), -1), np.full(len(points), np.inf)
         cap = max(max_snap_m or 0, self.driving.max_snap_m)
         for group, tree in self._trees:
-            rest = np.flatnonzero(distance > cap)
+            rest = np.flatnonzero(distance > self.driving.max_snap_m)
             (point, found), metres = tree.query_nearest(points[rest], return_distance=True, all_matches=False)
             nearer = metres < distance[rest[point]]
             link[rest[point[nearer]]], distance[rest[point[nearer]]] = group[found[nearer]], metres[nearer]

@@ -1,0 +1,57 @@
+"""firecover: risk maps, station sites and drone bases for fire and rescue services.
+
+The names below are the public interface. Each is imported on first use, so that commands start quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from firecover.findings import Findings as Findings
+    from firecover.settings import Study as Study
+    from firecover.workflows import run as run
+    from models.closeness import angular_closeness as angular_closeness
+    from models.geodetector import geodetector_q as geodetector_q
+    from pipeline.errors import InputError as InputError
+    from solver.assignment import balanced_assignment as balanced_assignment
+    from solver.center import p_center as p_center
+    from solver.clustering import x_means as x_means
+    from solver.coverage import gradual_coverage as gradual_coverage
+    from solver.coverage import max_coverage as max_coverage
+    from solver.coverage import relocate as relocate
+    from solver.errors import InfeasibleError as InfeasibleError
+    from solver.fewest import min_stations as min_stations
+    from solver.median import p_median as p_median
+    from solver.result import Solution as Solution
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Findings": "firecover.findings",
+    "InfeasibleError": "solver.errors",
+    "InputError": "pipeline.errors",
+    "Solution": "solver.result",
+    "Study": "firecover.settings",
+    "angular_closeness": "models.closeness",
+    "balanced_assignment": "solver.assignment",
+    "geodetector_q": "models.geodetector",
+    "gradual_coverage": "solver.coverage",
+    "max_coverage": "solver.coverage",
+    "min_stations": "solver.fewest",
+    "p_center": "solver.center",
+    "p_median": "solver.median",
+    "relocate": "solver.coverage",
+    "run": "firecover.workflows",
+    "x_means": "solver.clustering",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'firecover' has no attribute '{name}'")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

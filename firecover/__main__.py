@@ -1,0 +1,3 @@
+from firecover.cli import main
+
+main()

@@ -1,0 +1,128 @@
+"""What an analysis returns. The app, the report and the exports all draw on this, and add nothing to it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pandas as pd
+
+from pipeline.geo import Array
+from pipeline.grid import Grid
+
+
+@dataclass(frozen=True)
+class Metric:
+    label: str
+    value: str
+    change: str | None = None
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Cells coloured by class: `codes` index `legend`, a list of (label, colour); -1 is not drawn."""
+
+    title: str
+    grid: Grid
+    codes: Array
+    legend: Sequence[tuple[str, str]]
+    tips: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Marks:
+    """Points. `ids` come back when one is clicked; `captions` are drawn on the marks."""
+
+    title: str
+    colour: str
+    lon: Any
+    lat: Any
+    tips: Sequence[str]
+    size: float = 8
+    captions: Sequence[str] = ()
+    ids: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """Lines or areas in degrees, in one colour or one each. An empty `title` keeps them out of the legend."""
+
+    title: str
+    colour: str | Sequence[str]
+    shapes: Any
+    tips: Sequence[str] = ()
+    fill: float = 0.0
+    width: float = 2
+
+    def colours(self) -> Sequence[str]:
+        return [self.colour] * len(self.shapes) if isinstance(self.colour, str) else self.colour
+
+
+@dataclass(frozen=True)
+class Map:
+    """Neighbouring maps with the same `group` are shown side by side."""
+
+    title: str
+    layers: Sequence[Cells | Marks | Shapes]
+    group: str = ""
+
+    def legend(self) -> list[tuple[str, str, str]]:
+        """(label, colour, symbol) entries; the symbol is heading, area, dot or line."""
+        entries = []
+        for layer in reversed(self.layers):
+            if isinstance(layer, Cells):
+                entries += [(layer.title, "", "heading"), *((label, colour, "area") for label, colour in layer.legend)]
+            elif isinstance(layer, Marks):
+                entries += [(layer.title, layer.colour, "dot")] * bool(len(layer.tips))
+            elif layer.title and len(layer.shapes):
+                entries.append((layer.title, layer.colours()[0], "area" if layer.fill else "line"))
+        return entries
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`data` has the columns `x`, `y` and `series`, and for intervals `low` and `high`."""
+
+    title: str
+    kind: Literal["line", "points", "bars"]
+    data: pd.DataFrame
+    x: str
+    y: str
+    percent: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` is the exported file's. A `shape` column (in degrees) makes the table a map layer as well."""
+
+    name: str
+    title: str
+    frame: pd.DataFrame
+    percent: Sequence[str] = ()
+    in_report: bool = True
+
+    @property
+    def plain(self) -> pd.DataFrame:
+        return self.frame.drop(columns="shape", errors="ignore")
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`sentences` lead with the finding; `notes` are stand-ins and caveats; `summary` goes to summary.json."""
+
+    title: str
+    sentences: Sequence[str]
+    metrics: Sequence[Metric] = ()
+    maps: Sequence[Map] = ()
+    charts: Sequence[Chart] = ()
+    tables: Sequence[Table] = ()
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    summary: dict[str, Any] = field(default_factory=dict)
+
+    def table(self, name: str) -> pd.DataFrame:
+        return {table.name: table.plain for table in self.tables}[name]
+
+
+def series(x: Any, lines: dict[str, Any]) -> pd.DataFrame:
+    """Chart data from several lists of y over one list of x."""
+    return pd.concat([pd.DataFrame({"x": x, "y": y, "series": name}) for name, y in lines.items()], ignore_index=True)

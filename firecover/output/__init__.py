@@ -1,0 +1,1 @@
+"""Findings to files: tables, map layers and the HTML report."""

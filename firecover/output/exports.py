@@ -1,0 +1,107 @@
+"""Tables and layers as CSV, xlsx, GeoJSON and GeoPackage. Text is never written as a formula."""
+
+import io
+import json
+import tempfile
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from firecover.findings import Findings, Table
+
+_SHEET_ROWS = 1_048_575
+
+
+def tables_of(found: Iterable[Findings]) -> list[Table]:
+    """Every table; where two have one name, the first."""
+    named: dict[str, Table] = {}
+    for table in (table for part in found for table in part.tables):
+        named.setdefault(table.name, table)
+    return list(named.values())
+
+
+def _inert(value: Any) -> Any:
+    """A spreadsheet runs a CSV cell that starts like a formula; a leading apostrophe makes it text."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@") else value
+
+
+def to_csv(table: Table) -> bytes:
+    frame = table.plain.rename(columns=_inert)
+    for name in frame.select_dtypes(exclude=["number", "bool"]):
+        frame[name] = frame[name].astype(object).map(_inert)
+    text = frame.to_csv(index=False, lineterminator="\n")
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # without the mark, Excel garbles accents
+
+
+def to_xlsx(tables: Sequence[Table]) -> bytes:
+    buffer = io.BytesIO()
+    options = {"options": {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}}
+    with pd.ExcelWriter(buffer, engine="xlsxwriter", engine_kwargs=options) as book:
+        for table in tables:
+            sheet = book.book.add_worksheet(table.name[:31])
+            sheet.add_write_handler(str, lambda page, *cell: page.write_string(*cell) if cell[2] else None)  # even {=...}
+            whole = len(table.frame) <= _SHEET_ROWS
+            frame = table.plain if whole else pd.DataFrame({"note": [f"Too long for a sheet: see {table.name}.csv"]})
+            frame.to_excel(book, sheet_name=table.name[:31], index=False, freeze_panes=(1, 0))
+    return buffer.getvalue()
+
+
+def _layer(table: Table) -> Any:
+    import geopandas
+
+    frame = table.plain.reset_index(drop=True)
+    return geopandas.GeoDataFrame(frame, geometry=geopandas.GeoSeries(list(table.frame["shape"]), crs="EPSG:4326"))
+
+
+def to_geojson(table: Table) -> bytes:
+    layer = _layer(table).replace([np.inf, -np.inf], np.nan)
+    return str(layer.set_geometry(layer.orient_polygons()).to_json(drop_id=True, ensure_ascii=False)).encode()
+
+
+def to_geopackage(tables: Sequence[Table]) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="firecover-") as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # GDAL remarks on layers that mix polygons and multipolygons
+        path = Path(folder) / "layers.gpkg"
+        for table in tables:
+            _layer(table).to_file(path, layer=table.name, driver="GPKG")
+        return path.read_bytes()
+
+
+def files_of(tables: Sequence[Table]) -> Iterator[tuple[str, bytes]]:
+    layers = [table for table in tables if "shape" in table.frame]
+    yield from ((f"{table.name}.csv", to_csv(table)) for table in tables)
+    yield from ((f"{table.name}.geojson", to_geojson(table)) for table in layers)
+    if tables:
+        yield "tables.xlsx", to_xlsx(tables)
+    if layers:
+        yield "layers.gpkg", to_geopackage(layers)
+
+
+def to_zip(tables: Sequence[Table]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files_of(tables):
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not np.isfinite(value) else value
+
+
+def summary_json(found: Sequence[Findings]) -> str:
+    """Every part's summary fields, with the findings in words. A number that does not exist is null."""
+    summary = {key: value for part in found for key, value in part.summary.items()}
+    for name, field in (("findings", "sentences"), ("warnings", "warnings"), ("notes", "notes")):
+        summary[name] = list(dict.fromkeys(text for part in found for text in getattr(part, field)))
+    return json.dumps(_plain(summary), indent=2, allow_nan=False)

@@ -1,0 +1,295 @@
+"""From a study to a siting problem, and from the solver's answer to a set of stations."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from firecover import city, risk, style, travel
+from firecover.settings import Scenario
+from firecover.travel import Stations
+from firecover.workspace import Workspace, step
+from pipeline.errors import InputError
+from pipeline.geo import Array
+from pipeline.grid import spacing_m
+from pipeline.roads.travel import Spots
+from solver import arrays
+from solver.center import p_center
+from solver.coverage import gradual_coverage, max_coverage, relocate
+from solver.curve import build_order
+from solver.errors import InfeasibleError
+from solver.fewest import min_stations
+from solver.median import p_median
+from solver.result import Solution
+
+_MOST_JUNCTIONS = 20_000
+
+
+@step()
+def candidates(work: Workspace) -> Stations:
+    """Where a station may be built: the user's list, or junctions, or the cells that have a road."""
+    area, roads = city.grid(work), travel.network(work)
+    if work.has("candidates"):
+        found = travel.stations(work, "candidates")
+    else:
+        spots = travel.cell_spots(work)
+        spots = spots[(spots.link >= 0) & (spots.snap_m <= max(0.6 * spacing_m(area.resolution), 100))]
+        if work.study.siting.sites == "junctions":
+            if roads is None:
+                raise InputError("Building at junctions needs roads. Add a road file, or build at cells.")
+            xy = roads.junctions()
+            xy = xy[area.locate(*area.plane.lonlat(xy)) >= 0]
+            spots = travel.modelled(work).locate(xy[:: len(xy) // _MOST_JUNCTIONS + 1])
+            spots = spots[spots.snap_m < 1]
+        lon, lat = area.plane.lonlat(spots.xy)
+        found = Stations(pd.DataFrame({"name": "", "lon": lon.round(6), "lat": lat.round(6), "new": True}), spots)
+    allowed = np.ones(len(found), dtype=bool)
+    if (excluded := city.zone(work, "exclude")) is not None:
+        allowed &= ~shapely.intersects_xy(excluded, *found.spots.xy.T)
+    if not allowed.any():
+        raise InputError("There is no candidate site left to build on. Exclude less land, or give a file of candidates.")
+    return found[np.flatnonzero(allowed)]
+
+
+@step()
+def _demand_spots(work: Workspace) -> Spots:
+    if work.study.siting.demand == "cells":
+        return travel.cell_spots(work)
+    places = city.pois(work)
+    assert places is not None
+    return travel.modelled(work).locate(city.grid(work).plane.xy(places["lon"], places["lat"]))
+
+
+@step()
+def _matrix(work: Workspace, limit_s: float) -> arrays.Matrix:
+    work.progress("Timing every trip from a site")
+    return travel.times(work).matrix((travel.stations(work) + candidates(work)).spots, _demand_spots(work), limit_s)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The columns of `costs` are today's stations, then the candidates; `fixed` includes today's."""
+
+    sites: Stations
+    n_existing: int
+    demand: Spots
+    weight: Array
+    costs: arrays.Matrix
+    limit_s: float
+    fixed: Array
+    forbidden: Array
+
+    @functools.cached_property
+    def reach(self) -> arrays.Matrix:
+        return arrays.within(self.costs, self.limit_s)
+
+    def cover(self, weight: Array, p: int, **options: Any) -> Solution:
+        """Plain maximal covering of any weights on this demand."""
+        options = {"fixed": self.fixed, "forbidden": self.forbidden} | options
+        return max_coverage(self.costs, weight, cutoff=self.limit_s, p=p, **options)
+
+    def reached(self, sites: Any) -> Array:
+        return arrays.reach_count(self.reach, np.union1d(self.fixed, sites)) > 0
+
+
+def _horizon_s(work: Workspace) -> float:
+    """The longest trip that the goal can tell from no trip at all."""
+    settings, limit = work.study.siting, travel.limit_s(work)
+    if settings.goal == "gradual":
+        options = limit * np.linspace(1, 4, 31)
+        return float(options[travel.on_time(work, options) >= 0.005].max(initial=limit))
+    if settings.goal in ("median", "center"):
+        if settings.capacity is not None or not len(travel.stations(work)):
+            return np.inf
+        today = travel.times(work).seconds(travel.stations(work).spots, _demand_spots(work)).min(axis=1)
+        return max(float(today[np.isfinite(today)].max(initial=0)) + 1, limit)
+    return max(limit, 60 * (settings.outer_minutes or 0))
+
+
+@step(slots=2)
+def problem(work: Workspace) -> Problem:
+    found, area, settings = risk.risk(work), city.grid(work), work.study.siting
+    travel.notes(work)  # raises when the roads miss the area
+    weight = found.values if settings.demand == "cells" else risk.place_weights(work)
+    demand, today = _demand_spots(work), travel.stations(work)
+    sites = today + candidates(work)
+    is_new = sites.frame["new"].to_numpy(dtype=bool)
+    fixed = ~is_new | _locked(sites)
+    forbidden = np.zeros(len(sites), dtype=bool)
+    if settings.skip_lowest and found.classes.any():
+
+        def lowest(spots: Spots) -> Array:
+            return np.asarray(np.append(found.classes, 0)[area.locate(*area.plane.lonlat(spots.xy))] == 0)
+
+        weight, forbidden = np.where(lowest(demand), 0, weight), lowest(sites.spots) & ~fixed
+    costs = _matrix(work, _horizon_s(work))
+    return Problem(sites, len(today), demand, weight, costs, travel.limit_s(work), np.flatnonzero(fixed), np.flatnonzero(forbidden))
+
+
+def _locked(sites: Stations) -> Array:
+    return (sites.frame["fixed"] == True).to_numpy() if "fixed" in sites.frame else np.zeros(len(sites), dtype=bool)  # noqa: E712
+
+
+def site_costs(work: Workspace, sites: Stations) -> Array:
+    usual = work.study.siting.site_cost
+    return sites.frame["cost"].fillna(usual).to_numpy() if "cost" in sites.frame else np.full(len(sites), usual)
+
+
+_ALLOWED = {
+    "coverage": {"move", "close", "capacity", "budget", "outer_minutes", "backup"},
+    "median": {"capacity"},
+}
+
+
+def _refuse_mixtures(work: Workspace) -> None:
+    settings = work.study.siting
+    used = {name for name in _ALLOWED["coverage"] if getattr(settings, name) or (name in ("budget", "capacity") and getattr(settings, name) == 0)}
+    if stray := used - _ALLOWED.get(settings.goal, set()):
+        raise InputError(f"The {settings.goal} goal does not use siting.{min(stray)}. Clear it, or choose the coverage goal.")
+    if used & {"move", "close"} and (stray := used - {"move", "close"}):
+        raise InputError(f"Moving or closing stations cannot be combined with siting.{min(stray)}. Clear one of them.")
+    if settings.goal == "gradual" and not work.study.travel.calibrated:
+        raise InputError("The gradual goal uses calibrated chances of arriving on time. Switch on calibrated times (--calibrated).")
+
+
+def solve(work: Workspace, count: int, *, prove: bool = True) -> Solution:
+    """The study's goal with `count` new stations."""
+    _refuse_mixtures(work)
+    task, settings = problem(work), work.study.siting
+    rows = np.flatnonzero((task.demand.link >= 0) & (task.weight > 0))
+    if not len(rows):
+        raise InputError("None of the demand is near a road. Check that the roads cover the study area.")
+    costs, weight = task.costs[rows], task.weight[rows]
+    common: dict[str, Any] = {"fixed": task.fixed, "forbidden": task.forbidden, "time_limit_s": work.study.time_limit, "seed": work.study.seed}
+    try:
+        if settings.goal == "gradual":
+            chance = arrays.with_data(costs, travel.on_time(work, costs.data))
+            return gradual_coverage(chance, weight, p=count, prove=prove, **common)
+        if settings.goal == "median":
+            return p_median(costs, weight, p=count, capacity=settings.capacity, prove=prove, **common)
+        if settings.goal == "center":
+            return p_center(costs, p=count, **common)
+        if settings.goal == "fewest":
+            price = site_costs(work, task.sites) if "cost" in task.sites.frame else None
+            return min_stations(costs, cutoff=task.limit_s, weight=weight, target=settings.target, site_cost=price, **common)
+        if settings.move or settings.close:
+            common |= {"fixed": np.flatnonzero(_locked(task.sites)), "existing": range(task.n_existing)}
+            return relocate(costs, weight, cutoff=task.limit_s, move=settings.move, close=settings.close, p=count, prove=prove, **common)
+        common |= {"p": count} if settings.budget is None else {"budget": settings.budget, "site_cost": site_costs(work, task.sites)}
+        common |= {"capacity": settings.capacity, "backup": settings.backup, "prove": prove}
+        return max_coverage(costs, weight, cutoff=task.limit_s, outer_cutoff=settings.outer_minutes and 60 * settings.outer_minutes, **common)
+    except InfeasibleError as error:
+        raise _in_plain_words(work, error, task.demand[rows], weight) from None
+
+
+def _in_plain_words(work: Workspace, error: InfeasibleError, demand: Spots, weight: Array) -> InputError:
+    if error.least_limit is None:
+        least = f" Each station needs a capacity of at least {error.least_capacity:.1f}." if error.least_capacity else ""
+        return InputError(f"The stations cannot carry a load of {weight.sum():,.0f}.{least} Raise the capacity or add stations.")
+    task, settings = problem(work), work.study.siting
+    least = error.least_limit
+    if np.isinf(least):  # the matrix stops at the limit that failed; look further for one that works
+        costs = _matrix(work, np.inf)[np.flatnonzero((task.demand.link >= 0) & (task.weight > 0))]
+        free = np.setdiff1d(np.arange(len(task.sites)), task.forbidden)
+        if settings.goal == "fewest":
+            least = weighted_quantile(arrays.nearest(costs, free), weight, settings.target)
+        elif settings.budget is None and np.isfinite(arrays.nearest(costs, free)).all() and len(task.fixed) + work.study.new:
+            least = p_center(costs, p=work.study.new, fixed=task.fixed, forbidden=task.forbidden, time_limit_s=min(work.study.time_limit, 5)).objective
+    remedy = f"A limit of {np.ceil(least / 6) / 10:g} minutes would work" if np.isfinite(least) else "Add stations"
+    missed = demand.xy[list(error.demand)]
+    return InputError(
+        f"No such plan exists: {style.plural(len(missed), 'demand point')} {city.whereabouts(work, missed)} cannot be reached. "
+        f"{remedy}; or offer more sites, or leave out the lowest risk class."
+    )
+
+
+def weighted_quantile(values: Array, weight: Array, share: float) -> float:
+    return float(np.quantile(values, share, weights=weight, method="inverted_cdf")) if weight.sum() > 0 else np.nan
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A set of stations to judge: those kept, then the new ones. `seconds` is cell x station."""
+
+    name: str
+    stations: Stations
+    closed: Stations
+    seconds: Array
+
+    @functools.cached_property
+    def first_s(self) -> Array:
+        return np.asarray(self.seconds.min(axis=1, initial=np.inf))
+
+    @property
+    def added(self) -> Stations:
+        return self.stations[np.flatnonzero(self.stations.frame["new"].to_numpy(dtype=bool))]
+
+
+def layout_of(work: Workspace, name: str, added: Stations | None = None, closed: Sequence[int] | Array = ()) -> Layout:
+    today = travel.stations(work)
+    kept = np.setdiff1d(np.arange(len(today)), closed)
+    added = today[:0] if added is None else added
+    seconds = np.c_[travel.today_s(work)[:, kept], travel.times(work).seconds(added.spots, travel.cell_spots(work))]
+    return Layout(name, today[kept] + added, today[np.asarray(closed, dtype=int)], seconds)
+
+
+def in_build_order(task: Problem, sites: Sequence[int]) -> Array:
+    """The new ones among the sites, the one that adds most first."""
+    every = np.array(sites, dtype=int)
+    new, standing = every[every >= task.n_existing], every[every < task.n_existing]
+    return new[build_order(task.reach[:, new].toarray(), task.weight, arrays.reach_count(task.reach, standing) > 0)[0]]
+
+
+def proposal(work: Workspace, sites: Sequence[int], name: str = "Plan") -> Layout:
+    """The layout in which these columns of the problem are open."""
+    task = problem(work)
+    added = task.sites[in_build_order(task, sites)]
+    names = [given or f"New {rank}" for rank, given in enumerate(added.names, 1)]
+    added = Stations(added.frame.assign(name=names), added.spots, candidates(work).notes)
+    return layout_of(work, name, added, np.setdiff1d(np.arange(task.n_existing), sites))
+
+
+@step(slots=3)
+def optimum(work: Workspace) -> Solution:
+    problem(work)
+    work.progress("Choosing sites")
+    return solve(work, work.study.new)
+
+
+def scenario_layout(work: Workspace, scenario: Scenario) -> Layout:
+    names = travel.stations(work).names
+    if unknown := set(scenario.close) - set(names):
+        raise InputError(f"The scenario {scenario.name} closes {style.listed(sorted(unknown))}, which the stations file lacks. Edit the scenario.")
+    table = pd.DataFrame(list(scenario.add), columns=["lat", "lon"], dtype=float)
+    added = travel.placed(work, table.assign(name=[f"Yours {n + 1}" for n in range(len(table))]), new=True)
+    return layout_of(work, scenario.name, added, np.flatnonzero(np.isin(names, scenario.close)))
+
+
+@step()
+def examined(work: Workspace) -> Layout:
+    """The plan that service areas and the replay set beside today."""
+    if work.has("sites"):
+        return layout_of(work, "Your sites", travel.stations(work, "sites"))
+    name = work.study.scenario
+    if name == "today":
+        return layout_of(work, "Today")
+    if name == "optimum":
+        return proposal(work, optimum(work).sites)
+    for scenario in work.study.scenarios:
+        if scenario.name == name:
+            return scenario_layout(work, scenario)
+    known = style.listed(["optimum", "today", *(scenario.name for scenario in work.study.scenarios)], 20)
+    raise InputError(f"The study has no scenario named {name}. Choose from {known}.")
+
+
+def before_and_after(work: Workspace) -> list[Layout]:
+    """Today and the examined plan, less whichever has no stations or adds nothing."""
+    today, plan = layout_of(work, "Today"), examined(work)
+    layouts = [today] * bool(len(today.stations)) + [plan] * bool(len(plan.stations) and len(plan.added) + len(plan.closed))
+    if not layouts:
+        raise InputError("There are no stations to examine. Give a file of stations (--stations), or ask for new ones (--new).")
+    return layouts

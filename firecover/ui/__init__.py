@@ -1,0 +1,1 @@
+"""The Streamlit app. It shows Findings and edits the study; it computes nothing."""

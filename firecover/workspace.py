@@ -1,0 +1,169 @@
+"""A study at work: its files, and a bounded memory of the steps already computed.
+
+A step remembers which settings and files it read, and is reused whenever those are unchanged. So no step
+lists its dependencies by hand, and none can be stale.
+"""
+
+import functools
+import hashlib
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
+
+import data
+from firecover.settings import Section, Study
+from pipeline.errors import InputError
+from pipeline.files.source import Source
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+_FILE = "file:"
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file held in memory."""
+
+    content: bytes = field(repr=False)
+
+    @functools.cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+
+@dataclass(frozen=True)
+class _Entry:
+    read: dict[str, Any]
+    value: Any
+
+
+class Memory:
+    """The latest few results of each step. `shared` is consulted too, but never written to."""
+
+    def __init__(self, keep: int = 3, shared: "Memory | None" = None) -> None:
+        self._entries: dict[str, list[tuple[Any, _Entry]]] = {}
+        self._keep, self._shared, self._lock = keep, shared, threading.Lock()
+
+    def find(self, step: str, arguments: Any, current: Callable[[str], Any]) -> _Entry | None:
+        with self._lock:
+            entries = self._entries.get(step, [])
+            for position, (given, entry) in enumerate(entries):
+                if given == arguments and all(current(path) == value for path, value in entry.read.items()):
+                    entries.insert(0, entries.pop(position))
+                    return entry
+        return self._shared.find(step, arguments, current) if self._shared else None
+
+    def store(self, step: str, arguments: Any, entry: _Entry, slots: int) -> None:
+        with self._lock:
+            self._entries[step] = [(arguments, entry), *self._entries.get(step, [])][: self._keep * slots]
+
+
+class _Watched:
+    """Stands in for the study, and notes each setting that is read."""
+
+    def __init__(self, section: Section, prefix: str, note: Callable[[str, Any], None]) -> None:
+        self._section, self._prefix, self._note = section, prefix, note
+
+    def __getattr__(self, name: str) -> Any:
+        value = getattr(self._section, name)
+        if isinstance(value, Section):
+            return _Watched(value, f"{self._prefix}{name}.", self._note)
+        self._note(self._prefix + name, value)
+        return value
+
+
+class Workspace:
+    """With `uploads`, file names refer to those alone and the disk is never read, whatever the study says."""
+
+    def __init__(
+        self,
+        study: Study,
+        uploads: Mapping[str, Upload] | None = None,
+        memory: Memory | None = None,
+        progress: Callable[[str], None] = lambda message: None,
+    ) -> None:
+        self.settings, self.uploads, self.progress = study, uploads, progress
+        self._memory = memory or Memory()
+        self._reading: list[dict[str, Any]] = []
+        self._overridden: tuple[str, ...] = ()
+        self._parent: Workspace | None = None
+        self.study = cast(Study, _Watched(study, "", self._note))
+
+    def but(self, changes: Mapping[str, Any]) -> "Workspace":
+        """The same work under a few other settings."""
+        other = Workspace(self.settings.changed(changes), self.uploads, self._memory, self.progress)
+        other._parent, other._overridden = self, tuple(changes)
+        return other
+
+    def _note(self, path: str, value: Any) -> None:
+        for read in self._reading:
+            read[path] = value
+        if self._parent is not None and path.removeprefix(_FILE) not in self._overridden:
+            self._parent._note(path, value)
+
+    def _places(self, role: str) -> list[tuple[str, Path | Upload | None]]:
+        names = self.settings.file_names(role)
+        if not names and self.settings.demo:
+            return [(path.name, path) for path in data.DEMO.glob(f"{role}.*")]
+        return [(name, Path(name) if self.uploads is None else self.uploads.get(name)) for name in names]
+
+    def _current(self, path: str) -> Any:
+        if not path.startswith(_FILE):
+            return self.settings.get(path)
+        marks = []
+        for name, place in self._places(path.removeprefix(_FILE)):
+            on_disk = isinstance(place, Path) and place.exists() and (str(place), place.stat().st_mtime_ns, place.stat().st_size)
+            marks.append((name, place.digest if isinstance(place, Upload) else on_disk))
+        return marks
+
+    def sources(self, role: str) -> list[Source]:
+        self._note(_FILE + role, self._current(_FILE + role))
+        sources = []
+        for name, place in self._places(role):
+            if place is None:
+                raise InputError(f"The study names the file {name}, which was not uploaded with it. Add it, or use a saved .firecover file.")
+            sources.append(Source.of_path(place) if isinstance(place, Path) else Source.of_bytes(name, place.content))
+        return sources
+
+    def has(self, role: str) -> bool:
+        return bool(self.sources(role))
+
+    def known(self, function: Callable[..., Any]) -> Any:
+        """A step's result under the present settings if it is at hand, else None; nothing is computed."""
+        entry = self._memory.find(_name(function), (), self._current)
+        return entry and entry.value
+
+    def remembered(self, function: Callable[..., _T], arguments: tuple[Any, ...], slots: int) -> _T:
+        entry = self._memory.find(_name(function), arguments, self._current)
+        if entry is None:
+            self._reading.append({})
+            try:
+                entry = _Entry(self._reading[-1], function(self, *arguments))
+            finally:
+                self._reading.pop()
+            self._memory.store(_name(function), arguments, entry, slots)
+        for path, value in entry.read.items():
+            self._note(path, value)
+        return cast(_T, entry.value)
+
+
+def _name(function: Callable[..., Any]) -> str:
+    return f"{function.__module__}.{function.__name__}"
+
+
+Step = Callable[Concatenate[Workspace, _P], _T]
+
+
+def step(slots: int = 1) -> Callable[[Step[_P, _T]], Step[_P, _T]]:
+    """Remember a function of the workspace. `slots` is how many variants of it one page may need at once."""
+
+    def decorate(function: Step[_P, _T]) -> Step[_P, _T]:
+        @functools.wraps(function)
+        def remembered(work: Workspace, /, *arguments: Any) -> _T:
+            return work.remembered(function, arguments, slots)
+
+        return cast(Step[_P, _T], remembered)
+
+    return decorate
