@@ -30,12 +30,7 @@ DISTRICTS = {
 STATIONS = ((-1.0, 1.6), (-4.0, 1.5), (1.4, 2.4), (-1.4, -1.2), (0.9, -2.3), (2.2, 0.4))
 AMBULANCES = ((-1.0, 2.2), (-2.4, -1.6), (2.0, 1.4), (1.8, -1.6))
 TYPES = {
-    "fire": {
-        "111 - Building fire": 3,
-        "113 - Cooking fire": 3,
-        "131 - Vehicle fire": 1,
-        "151 - Rubbish fire": 3,
-    },
+    "fire": {"111 - Building fire": 3, "113 - Cooking fire": 3, "131 - Vehicle fire": 1, "151 - Rubbish fire": 3},
     "rescue": {"322 - Road collision with injuries": 5, "353 - Lift rescue": 2, "412 - Gas leak": 2},
     "ems": {"321 - Medical call": 1},
     "false_alarm": {"735 - Alarm malfunction": 2, "651 - Smoke scare": 1},
@@ -74,23 +69,16 @@ def streets(rng: np.random.Generator) -> tuple[Array, pd.DataFrame]:
     line = np.where(across, j[a], i[a])
     arterial, old = line % 7 == 0, near(xy, OLD_TOWN, 0.8)[a] > 0.55
     bank = xy[:, 1] - river(xy[:, 0])
-    wet = (bank[a] * bank[b] < 0) | (np.minimum(abs(bank[a]), abs(bank[b])) < 0.09)
+    wet = (bank[a] * bank[b] < 0) | (np.minimum(abs(bank[a]), abs(bank[b])) < 0.15)
     bridge = wet & ~across & np.isin(line, (-14, 0, 21))
     park = np.maximum(near(xy, (0.3, 3.0), 0.45), near(xy, (-2.0, -2.7), 0.5))[a] > 0.6
     inside = shapely.contains_xy(outline(), *xy.T)
-    kept = (
-        inside[a]
-        & inside[b]
-        & (~wet | bridge)
-        & (arterial | (~park & (rng.random(len(a)) > 0.2 - 0.15 * old)))
-    )
+    kept = inside[a] & inside[b] & (~wet | bridge) & (arterial | (~park & (rng.random(len(a)) > 0.2 - 0.15 * old)))
     names = [
         f"{'Avenue' if wide else 'Street'} {'E' if east else 'N'}{n + 40}"
         for wide, east, n in zip(arterial, across, line, strict=True)
     ]
-    roads = pd.DataFrame(
-        {"a": a, "b": b, "name": names, "highway": np.where(arterial, "primary", "residential")}
-    )
+    roads = pd.DataFrame({"a": a, "b": b, "name": names, "highway": np.where(arterial, "primary", "residential")})
     roads.loc[bridge, "name"] = pd.Series(line).map({-14: "West Bridge", 0: "Town Bridge", 21: "East Bridge"})
     roads["speed_kph"] = np.where(arterial, 50, 30) - 10 * old
     roads["oneway"] = np.where(old & ~arterial, np.where(line % 2, "yes", "-1"), "no")
@@ -104,21 +92,12 @@ def streets(rng: np.random.Generator) -> tuple[Array, pd.DataFrame]:
     main = part == np.bincount(part).argmax()
     roads = roads[main[roads["a"]] & main[roads["b"]]]
     exits = np.flatnonzero(main)[
-        cKDTree(xy[main]).query([(-4.6, -2.3), (-3, -3.1), (-1, -3.5), (1.2, -3.4), (3, -2.9), (4.4, -1.8)])[
-            1
-        ]
+        cKDTree(xy[main]).query([(-4.6, -2.3), (-3, -3.1), (-1, -3.5), (1.2, -3.4), (3, -2.9), (4.4, -1.8)])[1]
     ]
     north = np.flatnonzero(main)[cKDTree(xy[main]).query([(4.9, 0.4), (4.5, 1.8), (3.3, 2.9), (1.6, 3.5)])[1]]
     bypass = [
         pd.DataFrame(
-            {
-                "a": stops[:-1],
-                "b": stops[1:],
-                "name": name,
-                "highway": "motorway",
-                "speed_kph": 80,
-                "oneway": "no",
-            }
+            {"a": stops[:-1], "b": stops[1:], "name": name, "highway": "motorway", "speed_kph": 80, "oneway": "no"}
         )
         for name, stops in (("South Bypass", exits), ("North Bypass", north))
     ]
@@ -146,9 +125,7 @@ class City:
         )
         road = self.rng.choice(len(odds), count, p=odds / odds.sum())
         start, end = (self.xy[self.roads[side].to_numpy()[road]] for side in "ab")
-        return start + (end - start) * self.rng.random((count, 1)) + self.rng.normal(
-            0, 0.012, (count, 2)
-        ), road
+        return start + (end - start) * self.rng.random((count, 1)) + self.rng.normal(0, 0.012, (count, 2)), road
 
     def node(self, places: Any) -> Array:
         return np.asarray(self.nodes[cKDTree(self.xy[self.nodes]).query(places)[1]])
@@ -158,15 +135,11 @@ class City:
 
     def stations(self, places: Any, prefix: str, units: Any) -> pd.DataFrame:
         xy = self.xy[self.node(places)]
-        brigades = np.array([district[2] for district in DISTRICTS.values()])[
-            cKDTree(self.seeds).query(xy)[1]
-        ]
-        return self.table(
-            xy, name=[f"{prefix} {n + 1}" for n in range(len(xy))], brigade=brigades, units=units
-        )
+        brigades = np.array([district[2] for district in DISTRICTS.values()])[cKDTree(self.seeds).query(xy)[1]]
+        return self.table(xy, name=[f"{prefix} {n + 1}" for n in range(len(xy))], brigade=brigades, units=units)
 
     def pois(self) -> pd.DataFrame:
-        patterns = {
+        patterns: dict[str, Any] = {
             "apartments": (900, (1, self.homes)),
             "restaurant": (320, (0.7, self.old), (0.3, self.homes)),
             "shop": (380, (0.4, self.old), (0.3, self.homes), (0.3, self.new)),
@@ -179,22 +152,18 @@ class City:
         }
         return pd.concat(
             self.table(
-                self.scatter(n, *parts)[0],
-                name=[f"{kind.capitalize()} {k + 1}" for k in range(n)],
-                category=kind,
+                self.scatter(n, *parts)[0], name=[f"{kind.capitalize()} {k + 1}" for k in range(n)], category=kind
             )
             for kind, (n, *parts) in patterns.items()
         )
 
     def population(self) -> pd.DataFrame:
-        blocks, homes = np.unique(
-            (self.scatter(60_000, (1, self.homes))[0] / 0.15).round(), axis=0, return_counts=True
-        )
+        blocks, homes = np.unique((self.scatter(60_000, (1, self.homes))[0] / 0.15).round(), axis=0, return_counts=True)
         return self.table(blocks * 0.15, population=homes * 3)
 
     def incidents(self) -> pd.DataFrame:
         rng = self.rng
-        patterns = {
+        patterns: dict[str, Any] = {
             "fire": (2400, 18, (0.52, self.old), (0.15, self.works), (0.33, self.homes)),
             "rescue": (2700, 16, (0.42, self.fast), (0.43, self.new), (0.15, self.homes)),
             "ems": (5400, 12, (1, self.homes)),
@@ -209,9 +178,7 @@ class City:
         for kind, (n, peak, *parts) in patterns.items():
             xy, road = self.scatter(n, *parts)
             drive = drives[:, self.roads["a"].to_numpy()[road]]
-            season = (1 + 0.3 * np.cos(days / 365.25 * 2 * np.pi) * (kind == "fire")) * (
-                1 + 0.15 * (days % 7 > 4)
-            )
+            season = (1 + 0.3 * np.cos(days / 365.25 * 2 * np.pi) * (kind == "fire")) * (1 + 0.15 * (days % 7 > 4))
             hour = (peak + rng.vonmises(0, 0.8, n) * 12 / np.pi) % 24
             call = rng.choice(days, n, p=season / season.sum()) * 86_400 + hour * 3600
             steps = [
@@ -224,36 +191,26 @@ class City:
             stamps = np.datetime64("2023-01-01T00:00:00") + np.cumsum(steps, axis=0).astype("timedelta64[s]")
             odds = np.array(list(TYPES[kind].values()))
             clocks = dict(
-                zip(
-                    ("call_time", "dispatch_time", "enroute_time", "arrival_time", "clear_time"),
-                    stamps,
-                    strict=True,
-                )
+                zip(("call_time", "dispatch_time", "enroute_time", "arrival_time", "clear_time"), stamps, strict=True)
             )
             casualties = rng.poisson({"fire": 0.15, "rescue": 0.6}.get(kind, 0) * rng.exponential(size=n)) + (
                 kind == "ems"
             )
             types = rng.choice(list(TYPES[kind]), n, p=odds / odds.sum())
             frames.append(
-                self.table(
-                    xy, incident_type=types, **clocks, casualties=casualties, station=drive.argmin(axis=0) + 1
-                )
+                self.table(xy, incident_type=types, **clocks, casualties=casualties, station=drive.argmin(axis=0) + 1)
             )
         log = pd.concat(frames).sort_values("call_time", kind="stable", ignore_index=True)
         year = log["call_time"].dt.year
         log.insert(
-            0,
-            "incident_number",
-            year.astype(str) + "-" + (log.groupby(year).cumcount() + 1).astype(str).str.zfill(5),
+            0, "incident_number", year.astype(str) + "-" + (log.groupby(year).cumcount() + 1).astype(str).str.zfill(5)
         )
         return log
 
 
 def write_features(path: Path, shapes: Any, properties: list[dict[str, Any]]) -> None:
     features = [
-        json.dumps(
-            {"type": "Feature", "properties": row, "geometry": shape.__geo_interface__}, separators=(",", ":")
-        )
+        json.dumps({"type": "Feature", "properties": row, "geometry": shape.__geo_interface__}, separators=(",", ":"))
         for shape, row in zip(shapely.transform(shapes, lonlat), properties, strict=True)
     ]
     path.write_text(
@@ -283,9 +240,7 @@ def generate(folder: Path, seed: int = SEED) -> None:
     named = [{"name": name, "brigade": district[2]} for name, district in DISTRICTS.items()]
     write_features(folder / "districts.geojson", shapely.intersection(cells, outline()), named)
     write_features(
-        folder / "no_fly.geojson",
-        [shapely.Point(-0.2, -2.9).buffer(0.5, quad_segs=3)],
-        [{"name": "Airfield"}],
+        folder / "no_fly.geojson", [shapely.Point(-0.2, -2.9).buffer(0.5, quad_segs=3)], [{"name": "Airfield"}]
     )
 
 

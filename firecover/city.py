@@ -41,7 +41,9 @@ def own_grid(work: Workspace) -> Grid:
             table = inputs.required(work, role, "This").frame
             if "shape" in table and table["shape"].notna().all():
                 return cells.grid_of_boundary(table["shape"].to_numpy(), resolution)
-            return cells.grid_around(cells.cells_of(table["lon"].to_numpy(), table["lat"].to_numpy(), resolution), resolution)
+            return cells.grid_around(
+                cells.cells_of(table["lon"].to_numpy(), table["lat"].to_numpy(), resolution), resolution
+            )
     raise InputError("There is no data to study. Give an incident file (--incidents FILE), or try the demo (--demo).")
 
 
@@ -62,7 +64,12 @@ def refuse_elsewhere(work: Workspace, found: Records, within_m: float = _ELSEWHE
     """Raise when a whole file lies away from the study area."""
     area = grid(work)
     shapes = found.frame["shape"].dropna().to_numpy() if "shape" in found.frame else ()
-    if len(shapes) and shapely.intersects(shapely.box(area.lon.min(), area.lat.min(), area.lon.max(), area.lat.max()), shapes).any():
+    if (
+        len(shapes)
+        and shapely.intersects(
+            shapely.box(area.lon.min(), area.lat.min(), area.lon.max(), area.lat.max()), shapes
+        ).any()
+    ):
         return
     lon, lat = shapely.get_coordinates(shapes).T if len(shapes) else found.frame[["lon", "lat"]].to_numpy().T
     x, y = np.median(area.lon), np.median(area.lat)
@@ -92,11 +99,15 @@ def log(work: Workspace) -> Log:
     if (cell < 0).all():
         refuse_elsewhere(work, found, within_m=0)
         raise InputError(f"No incident in {found.name} lies inside the boundary. Check the boundary file.")
-    table = found.frame.assign(cell=cell, kind=inputs.incident_classes(work)[0], when_s=inputs.call_seconds(found.frame))
+    table = found.frame.assign(
+        cell=cell, kind=inputs.incident_classes(work)[0], when_s=inputs.call_seconds(found.frame)
+    )
     outside = int((cell < 0).sum())
     notes = [f"Left out for lying outside the study area: {style.plural(outside, 'incident')}."] * bool(outside)
     rows = np.flatnonzero(cell >= 0)
-    return Log(table.take(rows[np.argsort(table["when_s"].to_numpy()[rows], kind="stable")]).reset_index(drop=True), notes)
+    return Log(
+        table.take(rows[np.argsort(table["when_s"].to_numpy()[rows], kind="stable")]).reset_index(drop=True), notes
+    )
 
 
 @step()
@@ -153,7 +164,14 @@ def districts(work: Workspace) -> pd.Series | None:
         names = np.append(inputs.areas(work, "districts")["name"].to_numpy(), "(no district)")  # type: ignore[index]
         return pd.Series(names[cells.area_of(area.xy, shapes, cells.spacing_m(area.resolution))])
     if work.has("incidents") and "district" in (table := log(work).frame) and table["district"].notna().any():
-        usual = table[["cell", "district"]].dropna().astype({"district": str}).value_counts().reset_index().drop_duplicates("cell")
+        usual = (
+            table[["cell", "district"]]
+            .dropna()
+            .astype({"district": str})
+            .value_counts()
+            .reset_index()
+            .drop_duplicates("cell")
+        )
         return pd.Series(usual["district"].to_numpy()[cKDTree(area.xy[usual["cell"]]).query(area.xy)[1]])
     return None
 

@@ -17,7 +17,12 @@ from pipeline.errors import InputError
 if TYPE_CHECKING:
     from firecover.workspace import Workspace
 
-app = typer.Typer(help="Plan fire stations and drone bases from an incident log.", add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    help="Plan fire stations and drone bases from an incident log.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
 
 # A flag's name, the setting that it changes, and its type.
 _Flags = dict[str, tuple[str, Any]]
@@ -25,7 +30,26 @@ _FILES: _Flags = {
     "demo": ("demo", bool),
     "incidents": ("incidents", list[str]),
     "pois": ("pois", list[str]),
-    **{role: (role, str) for role in ("stations", "roads", "population", "boundary", "districts", "brigades", "ambulances", "candidates", "sites", "exclude", "no_fly", "unbuilt", "closures", "first_due", "crs")},
+    **{
+        role: (role, str)
+        for role in (
+            "stations",
+            "roads",
+            "population",
+            "boundary",
+            "districts",
+            "brigades",
+            "ambulances",
+            "candidates",
+            "sites",
+            "exclude",
+            "no_fly",
+            "unbuilt",
+            "closures",
+            "first_due",
+            "crs",
+        )
+    },
     "date_order": ("reading.date_order", str),
     "encoding": ("reading.encoding", str),
     "osm": ("osm", bool),
@@ -44,18 +68,44 @@ _COMMANDS: dict[str, tuple[str, _Flags]] = {
         "Choose sites for new stations, and write the report.",
         {
             name: (f"siting.{name}", kind)
-            for name, kind in {"goal": str, "demand": str, "move": int, "close": int, "capacity": float, "budget": float, "outer_minutes": float, "backup": float, "target": float, "curve": int, "recover": bool}.items()
+            for name, kind in {
+                "goal": str,
+                "demand": str,
+                "move": int,
+                "close": int,
+                "capacity": float,
+                "budget": float,
+                "outer_minutes": float,
+                "backup": float,
+                "target": float,
+                "curve": int,
+                "recover": bool,
+            }.items()
         },
     ),
     "evaluate": ("Measure service and draw service areas, before and after.", {}),
     "calibrate": ("Fit travel times to recorded arrivals.", {}),
-    "compare": ("Plan for fire and for technical rescue, side by side.", {"weightings": ("compare.weightings", list[str]), "resamples": ("compare.resamples", int)}),
-    "drones": ("Place drone bases, and balance their loads with ground units'.", {name: (f"drones.{name}", int) for name in ("max_bases", "trials", "pick")}),
-    "dispatch": ("Dispatch under daily quotas and brigade borders.", {name: (f"dispatch.{name}", int) for name in ("squad_quota", "ambulance_quota")} | {"budget": ("siting.budget", float)}),
+    "compare": (
+        "Plan for fire and for technical rescue, side by side.",
+        {"weightings": ("compare.weightings", list[str]), "resamples": ("compare.resamples", int)},
+    ),
+    "drones": (
+        "Place drone bases, and balance their loads with ground units'.",
+        {name: (f"drones.{name}", int) for name in ("max_bases", "trials", "pick")},
+    ),
+    "dispatch": (
+        "Dispatch under daily quotas and brigade borders.",
+        {name: (f"dispatch.{name}", int) for name in ("squad_quota", "ambulance_quota")}
+        | {"budget": ("siting.budget", float)},
+    ),
     "replay": ("Replay the log with units that can be busy.", {"growth": ("replay.growth_percent", float)}),
 }
-_StudyFile = Annotated[Path | None, typer.Argument(help="A study.toml or a saved .firecover study; flags win over it.", show_default=False)]
-_Sets = Annotated[list[str] | None, typer.Option("--set", help="Any setting, as in --set travel.congestion=1.2. Repeatable.")]
+_StudyFile = Annotated[
+    Path | None, typer.Argument(help="A study.toml or a saved .firecover study; flags win over it.", show_default=False)
+]
+_Sets = Annotated[
+    list[str] | None, typer.Option("--set", help="Any setting, as in --set travel.congestion=1.2. Repeatable.")
+]
 
 
 def _say(text: str, *, error: bool = False) -> None:
@@ -104,8 +154,17 @@ def _register(name: str, summary: str, flags: _Flags, function: Callable[..., No
         field = field_of(path)
         spelled = f"--{flag.replace('_', '-')}"
         panel = "Files" if flag in _FILES else "Settings"
-        option = typer.Option(spelled + f"/--no-{spelled[2:]}" * (kind is bool), help=f"{field.title}. {field.description}", rich_help_panel=panel, show_default=False)
-        options.append(inspect.Parameter(flag, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, option]))
+        option = typer.Option(
+            spelled + f"/--no-{spelled[2:]}" * (kind is bool),
+            help=f"{field.title}. {field.description}",
+            rich_help_panel=panel,
+            show_default=False,
+        )
+        options.append(
+            inspect.Parameter(
+                flag, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, option]
+            )
+        )
     own = [p for p in inspect.signature(function).parameters.values() if p.kind != p.VAR_KEYWORD]
     function.__signature__ = inspect.Signature([*own, *options])  # type: ignore[attr-defined]
     function.__annotations__ |= {option.name: option.annotation for option in options}
@@ -123,7 +182,12 @@ def _show(found: Any, out: Path | None) -> None:
 
 
 def _analysis(name: str, flags: _Flags) -> Callable[..., None]:
-    def command(study: _StudyFile = None, out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("out"), sets: _Sets = None, **given: Any) -> None:
+    def command(
+        study: _StudyFile = None,
+        out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("out"),
+        sets: _Sets = None,
+        **given: Any,
+    ) -> None:
         from firecover.workflows import execute
 
         with _refusals():
@@ -133,7 +197,9 @@ def _analysis(name: str, flags: _Flags) -> Callable[..., None]:
 
 
 def _check(
-    files: Annotated[list[Path] | None, typer.Argument(help="Incident files, read as one log; or a study.", show_default=False)] = None,
+    files: Annotated[
+        list[Path] | None, typer.Argument(help="Incident files, read as one log; or a study.", show_default=False)
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the report as JSON.")] = False,
     out: Annotated[Path | None, typer.Option(help="Also write the report and the dropped rows here.")] = None,
     sets: _Sets = None,
@@ -190,7 +256,11 @@ def _version(wanted: bool) -> None:
 
 
 @app.callback()
-def _options(version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")] = False) -> None:
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
     pass
 
 

@@ -15,7 +15,14 @@ from pipeline.geo import Array
 
 
 def marks(title: str, colour: str, stations: Stations, **options: Any) -> Marks:
-    return Marks(title, colour, stations.frame["lon"].to_numpy(), stations.frame["lat"].to_numpy(), list(stations.names), **options)
+    return Marks(
+        title,
+        colour,
+        stations.frame["lon"].to_numpy(),
+        stations.frame["lat"].to_numpy(),
+        list(stations.names),
+        **options,
+    )
 
 
 def station_marks(layout: Layout, title: str = "Proposed site") -> list[Marks]:
@@ -24,7 +31,9 @@ def station_marks(layout: Layout, title: str = "Proposed site") -> list[Marks]:
     kept = layout.stations[: len(layout.stations) - len(added)]
     numbers = [str(n + 1) for n in range(len(added))]
     return [
-        marks("Closed station", style.GREY, layout.closed, size=7, ids=[f"closed:{name}" for name in layout.closed.names]),
+        marks(
+            "Closed station", style.GREY, layout.closed, size=7, ids=[f"closed:{name}" for name in layout.closed.names]
+        ),
         marks("Fire station", style.STATION, kept, size=7, ids=[f"station:{name}" for name in kept.names]),
         marks(title, style.PROPOSED, added, size=11, captions=numbers, ids=[f"added:{n}" for n in range(len(added))]),
     ]
@@ -40,12 +49,16 @@ def time_cells(work: Workspace, seconds: Array) -> Cells:
     cuts = [limit * factor for factor in (0.5, 1, 1.25, 1.5)]
     labels = [*(f"up to {cut / 60:.3g}" for cut in cuts), "more"]
     colours = (style.COOL[3], style.COOL[1], style.WARM[1], style.WARM[2], style.WARM[3])
-    return style.banded("Minutes of travel", city.grid(work), seconds, cuts, labels, colours, [style.minutes(s) for s in seconds])
+    return style.banded(
+        "Minutes of travel", city.grid(work), seconds, cuts, labels, colours, [style.minutes(s) for s in seconds]
+    )
 
 
 def cell_frame(work: Workspace, **columns: Any) -> pd.DataFrame:
     area = city.grid(work)
-    return pd.DataFrame({"h3": area.names, **columns, "lat": area.lat.round(6), "lon": area.lon.round(6), "shape": area.shapes})
+    return pd.DataFrame(
+        {"h3": area.names, **columns, "lat": area.lat.round(6), "lon": area.lon.round(6), "shape": area.shapes}
+    )
 
 
 def with_points(frame: pd.DataFrame) -> pd.DataFrame:

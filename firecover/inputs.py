@@ -7,14 +7,14 @@ import pandas as pd
 import shapely
 
 from firecover.workspace import Workspace, step
-from pipeline import layers
-from pipeline.columns import Reading
+from pipeline import incidents, layers, places
+from pipeline.columns import Reading, Roles
 from pipeline.errors import InputError
+from pipeline.files.formats import open_tables
 from pipeline.files.source import Source
-from pipeline.incidents import classify, read_incidents
 from pipeline.records import Records
+from pipeline.roads import lines
 from pipeline.roads.download import DownloadError, download
-from pipeline.roads.lines import read_lines
 
 _POINTS = {"stations": "Station", "ambulances": "Ambulance station", "candidates": "Candidate", "sites": "Site"}
 _AREAS = {"brigades": "Brigade", "first_due": "Station"}
@@ -27,13 +27,15 @@ def _read(work: Workspace, role: str, sources: list[Source]) -> Records:
     reading = Reading(work.study.crs, settings.encoding, columns=columns)
     work.progress(f"Reading {', '.join(source.name for source in sources)}")
     if role == "incidents":
-        return read_incidents(sources, Reading(reading.crs, reading.encoding, settings.date_order, settings.timezone, columns))
+        return incidents.read_incidents(
+            sources, Reading(reading.crs, reading.encoding, settings.date_order, settings.timezone, columns)
+        )
     if role == "pois":
         return layers.read_pois(sources, reading, settings.poi_classes)
     if role == "population":
         return layers.read_population(sources[0], reading, settings.density_per)
     if role == "roads":
-        return read_lines(sources[0], reading, settings.speed_unit)
+        return lines.read_lines(sources[0], reading, settings.speed_unit)
     if role in _POINTS:
         return layers.read_stations(sources[0], reading, _POINTS[role])
     return layers.read_areas(sources[0], reading, _AREAS.get(role, "District"))
@@ -61,11 +63,28 @@ def downloaded(work: Workspace) -> Source | str:
     work.progress("Downloading from OpenStreetMap")
     margin = 0.01  # routes near the edge may leave the area
     try:
-        path = download((grid.lon.min() - margin, grid.lat.min() - margin, grid.lon.max() + margin, grid.lat.max() + margin))
+        path = download(
+            (grid.lon.min() - margin, grid.lat.min() - margin, grid.lon.max() + margin, grid.lat.max() + margin)
+        )
     except DownloadError as error:
         return str(error)
     source = Source.of_path(path)
     return Source("OpenStreetMap", source.opener, source.room)
+
+
+def header(work: Workspace, role: str) -> tuple[list[str], list[str], Roles]:
+    """A role's column names, the parts that columns can play, and who plays which now (as far as is known)."""
+    tables = [
+        table for source in work.sources(role) for table in open_tables(source, role, work.study.reading.encoding)
+    ]
+    names = list(dict.fromkeys(name for table in tables for name in table.columns))
+    kinds = layers.ROLES | {"incidents": incidents.ROLES, "roads": lines.ROLES}
+    try:
+        found = required(work, role, "This").files[0].roles
+    except InputError:
+        found = work.study.reading.columns.get(role, {})  # type: ignore[call-overload]
+    parts = [*places.ROLES, *kinds.get(role, kinds["stations" if role in _POINTS else "areas"])]
+    return names, parts, {part: tuple(c for c in columns if c in names) for part, columns in found.items()}
 
 
 def frame(work: Workspace, role: str) -> pd.DataFrame | None:
@@ -83,12 +102,12 @@ def required(work: Workspace, role: str, purpose: str) -> Records:
 @step()
 def incident_classes(work: Workspace) -> tuple[pd.Categorical, pd.DataFrame]:
     """Each incident's class, and the table of types behind them."""
-    return classify(required(work, "incidents", "This").frame, work.study.reading.types)
+    return incidents.classify(required(work, "incidents", "This").frame, work.study.reading.types)
 
 
-def call_seconds(incidents: pd.DataFrame) -> Any:
+def call_seconds(log: pd.DataFrame) -> Any:
     """Call times as seconds since 1970, NaN where there is none."""
-    calls = incidents["call"].to_numpy()
+    calls = log["call"].to_numpy()
     return np.where(np.isnat(calls), np.nan, calls.view(np.int64))
 
 

@@ -59,9 +59,13 @@ class Risk:
 
 @step()
 def cells(work: Workspace) -> evidence.Cells:
-    area, factors = city.grid(work), {}
+    area = city.grid(work)
+    factors: dict[str, Array] = {}
     if (places := city.pois(work)) is not None:
-        factors |= {f"places: {group}".replace("_", " "): area.total(part["cell"].to_numpy()) for group, part in places.groupby("group")}
+        factors |= {
+            f"{group} places".replace("_", " "): area.total(part["cell"].to_numpy())
+            for group, part in places.groupby("group")
+        }
     if (people := city.people(work)) is not None:
         factors[evidence.PEOPLE] = people
     if (roads := travel.network(work)) is not None:
@@ -77,7 +81,11 @@ def cells(work: Workspace) -> evidence.Cells:
 def weighting(work: Workspace) -> str:
     if work.study.weighting:
         return work.study.weighting
-    return "emergency" if work.has("incidents") and city.log(work).frame["kind"].isin(CLASSES["emergency"]).any() else "all"
+    return (
+        "emergency"
+        if work.has("incidents") and city.log(work).frame["kind"].isin(CLASSES["emergency"]).any()
+        else "all"
+    )
 
 
 def counted(work: Workspace) -> Array:
@@ -87,7 +95,8 @@ def counted(work: Workspace) -> Array:
     if not mask.any():
         found = style.listed(f"{n:,} {kind}" for kind, n in kinds.value_counts().items() if n)
         raise InputError(
-            f"{inputs.required(work, 'incidents', 'This').name} has no {style.WEIGHTINGS[chosen]} incidents (it has {found}). "
+            f"{inputs.required(work, 'incidents', 'This').name} has no {style.WEIGHTINGS[chosen]} incidents (it "
+            f"has {found}). "
             "Choose another weighting, or correct the classes of the incident types."
         )
     return np.asarray(mask)
@@ -103,7 +112,9 @@ def history(work: Workspace) -> History:
             weight[rows] = part * mask.sum() / rows.sum()
     if extra := work.study.risk.casualty_weight:
         if "casualties" not in log:
-            raise InputError("Weighting by casualties needs a casualties column in the log. Say which it is, or set the weight to 0.")
+            raise InputError(
+                "Weighting by casualties needs a casualties column in the log. Say which it is, or set the weight to 0."
+            )
         weight *= 1 + extra * log["casualties"].fillna(0).to_numpy()
     position = evidence.positions(log["when_s"].to_numpy(), mask, work.study.seed)
     xy = city.grid(work).plane.xy(log["lon"], log["lat"])
@@ -125,8 +136,13 @@ def _without_log(work: Workspace) -> Risk:
     elif places is not None:
         values, unit = city.grid(work).total(places["cell"].to_numpy()), "places"
     else:
-        raise InputError("There is nothing to plan for. Give incidents, population or places inside the study area.")
-    notes = [f"No incidents were given, so {unit} stand in for risk; nothing could be validated.", *city.outside_notes(work)]
+        raise InputError(
+            "There is nothing to plan for. Give incidents (--incidents FILE), population or places, or try --demo."
+        )
+    notes = [
+        f"No incidents were given, so {unit} stand in for risk; nothing could be validated.",
+        *city.outside_notes(work),
+    ]
     return Risk("all", values, unit, 0, None, (), notes)
 
 
@@ -142,9 +158,15 @@ def risk(work: Workspace) -> Risk:
     if chosen == "all" and not work.study.weighting:
         notes.insert(0, "The log has no incidents recognised as fire or rescue, so all incidents are counted.")
     if span is None:
-        notes.append("The log's dates span no period: risk is not a yearly rate, and was validated on random parts, not on later incidents.")
+        notes.append(
+            "The log's dates span no period: risk is not a yearly rate, and was validated on random parts, not on "
+            "later incidents."
+        )
     elif span < 0.9:
-        notes.append(f"The log covers {style.plural(span * 365.25, 'day')}: yearly figures are scaled up, and seasons could not be validated.")
+        notes.append(
+            f"The log covers {style.plural(span * 365.25, 'day')}: yearly figures are scaled up, and seasons could "
+            "not be validated."
+        )
     if past.cells.constant:
         notes.append(f"Not used, being the same everywhere: {style.listed(past.cells.constant)}.")
     if (unbuilt := city.zone(work, "unbuilt")) is not None:
@@ -153,13 +175,19 @@ def risk(work: Workspace) -> Risk:
         values = values * _place_multiplier(work)
     if weights or work.study.risk.casualty_weight or chosen == "mix":
         unit = f"weighted {unit}"
-    few = f"Only {style.plural(past.size, style.WEIGHTINGS[chosen] + ' incident')}: too few for a dependable map. Treat it as a rough sketch."
+    few = (
+        f"Only {style.plural(past.size, style.WEIGHTINGS[chosen] + ' incident')}: too few for a dependable map. Treat "
+        "it as a rough sketch."
+    )
     return Risk(chosen, values, unit, past.size, fitted, [few] * (past.size < FEW), notes)
 
 
 def _with_unbuilt(past: History, values: Array, unbuilt: Array, notes: list[str]) -> Array:
     if not past.cells.factors or not past.counts()[~unbuilt].any():
-        raise InputError("Districts not yet built are scored by comparing their places, people or roads with built ones. Add those files.")
+        raise InputError(
+            "Districts not yet built are scored by comparing their places, people or roads with built ones. Add "
+            "those files."
+        )
     boosted, unseen = fit_greenfield(past, ~unbuilt)
     skill = deviance_explained(unseen[~unbuilt], past.counts()[~unbuilt])
     notes.append(
@@ -173,9 +201,14 @@ def place_weights(work: Workspace) -> Array:
     """Each place's weight: 1 unless its class has another."""
     places, weights = city.pois(work), work.study.risk.poi_weights
     if places is None:
-        raise InputError("This needs places inside the study area. Add a file of them on the Data page, or with --pois.")
+        raise InputError(
+            "This needs places inside the study area. Add a file of them on the Data page, or with --pois."
+        )
     if unknown := set(weights) - set(places["class"]):
-        raise InputError(f"No place has the class {style.listed(sorted(unknown))}. Use: {style.listed(places['class'].unique(), 12)}.")
+        raise InputError(
+            f"No place has the class {style.listed(sorted(unknown))}. Use: "
+            f"{style.listed(places['class'].unique(), 12)}."
+        )
     return places["class"].map(weights).fillna(1).to_numpy(dtype=float)
 
 
@@ -193,6 +226,8 @@ def layer(work: Workspace, extra_tips: Sequence[str] = ()) -> Cells:
     legend = [(f"up to {style.amount(top)}", style.WARM[step]) for top, step in zip(tops, spread, strict=True)]
     tips = [
         f"{style.amount(value)} {found.unit} ({CLASS_NAMES[spread[code]]})" + f"\nRaised by: {why}" * bool(why) + more
-        for value, code, why, more in zip(found.values, found.classes, found.drivers, extra_tips or [""] * len(found.values), strict=True)
+        for value, code, why, more in zip(
+            found.values, found.classes, found.drivers, extra_tips or [""] * len(found.values), strict=True
+        )
     ]
     return Cells(f"{found.unit.capitalize()} a cell", city.grid(work), found.classes, legend, tips)

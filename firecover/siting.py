@@ -51,7 +51,9 @@ def candidates(work: Workspace) -> Stations:
     if (excluded := city.zone(work, "exclude")) is not None:
         allowed &= ~shapely.intersects_xy(excluded, *found.spots.xy.T)
     if not allowed.any():
-        raise InputError("There is no candidate site left to build on. Exclude less land, or give a file of candidates.")
+        raise InputError(
+            "There is no candidate site left to build on. Exclude less land, or give a file of candidates."
+        )
     return found[np.flatnonzero(allowed)]
 
 
@@ -127,11 +129,13 @@ def problem(work: Workspace) -> Problem:
 
         weight, forbidden = np.where(lowest(demand), 0, weight), lowest(sites.spots) & ~fixed
     costs = _matrix(work, _horizon_s(work))
-    return Problem(sites, len(today), demand, weight, costs, travel.limit_s(work), np.flatnonzero(fixed), np.flatnonzero(forbidden))
+    return Problem(
+        sites, len(today), demand, weight, costs, travel.limit_s(work), np.flatnonzero(fixed), np.flatnonzero(forbidden)
+    )
 
 
 def _locked(sites: Stations) -> Array:
-    return (sites.frame["fixed"] == True).to_numpy() if "fixed" in sites.frame else np.zeros(len(sites), dtype=bool)  # noqa: E712
+    return np.asarray(sites.frame["fixed"].eq(True)) if "fixed" in sites.frame else np.zeros(len(sites), dtype=bool)
 
 
 def site_costs(work: Workspace, sites: Stations) -> Array:
@@ -139,21 +143,26 @@ def site_costs(work: Workspace, sites: Stations) -> Array:
     return sites.frame["cost"].fillna(usual).to_numpy() if "cost" in sites.frame else np.full(len(sites), usual)
 
 
-_ALLOWED = {
-    "coverage": {"move", "close", "capacity", "budget", "outer_minutes", "backup"},
-    "median": {"capacity"},
-}
+_ALLOWED = {"coverage": {"move", "close", "capacity", "budget", "outer_minutes", "backup"}, "median": {"capacity"}}
 
 
 def _refuse_mixtures(work: Workspace) -> None:
     settings = work.study.siting
-    used = {name for name in _ALLOWED["coverage"] if getattr(settings, name) or (name in ("budget", "capacity") and getattr(settings, name) == 0)}
+    used = {
+        name
+        for name in _ALLOWED["coverage"]
+        if getattr(settings, name) or (name in ("budget", "capacity") and getattr(settings, name) == 0)
+    }
     if stray := used - _ALLOWED.get(settings.goal, set()):
-        raise InputError(f"The {settings.goal} goal does not use siting.{min(stray)}. Clear it, or choose the coverage goal.")
+        raise InputError(
+            f"The {settings.goal} goal does not use siting.{min(stray)}. Clear it, or choose the coverage goal."
+        )
     if used & {"move", "close"} and (stray := used - {"move", "close"}):
         raise InputError(f"Moving or closing stations cannot be combined with siting.{min(stray)}. Clear one of them.")
     if settings.goal == "gradual" and not work.study.travel.calibrated:
-        raise InputError("The gradual goal uses calibrated chances of arriving on time. Switch on calibrated times (--calibrated).")
+        raise InputError(
+            "The gradual goal uses calibrated chances of arriving on time. Switch on calibrated times (--calibrated)."
+        )
 
 
 def solve(work: Workspace, count: int, *, prove: bool = True) -> Solution:
@@ -164,7 +173,12 @@ def solve(work: Workspace, count: int, *, prove: bool = True) -> Solution:
     if not len(rows):
         raise InputError("None of the demand is near a road. Check that the roads cover the study area.")
     costs, weight = task.costs[rows], task.weight[rows]
-    common: dict[str, Any] = {"fixed": task.fixed, "forbidden": task.forbidden, "time_limit_s": work.study.time_limit, "seed": work.study.seed}
+    common: dict[str, Any] = {
+        "fixed": task.fixed,
+        "forbidden": task.forbidden,
+        "time_limit_s": work.study.time_limit,
+        "seed": work.study.seed,
+    }
     try:
         if settings.goal == "gradual":
             chance = arrays.with_data(costs, travel.on_time(work, costs.data))
@@ -175,21 +189,46 @@ def solve(work: Workspace, count: int, *, prove: bool = True) -> Solution:
             return p_center(costs, p=count, **common)
         if settings.goal == "fewest":
             price = site_costs(work, task.sites) if "cost" in task.sites.frame else None
-            return min_stations(costs, cutoff=task.limit_s, weight=weight, target=settings.target, site_cost=price, **common)
+            return min_stations(
+                costs, cutoff=task.limit_s, weight=weight, target=settings.target, site_cost=price, **common
+            )
         if settings.move or settings.close:
             common |= {"fixed": np.flatnonzero(_locked(task.sites)), "existing": range(task.n_existing)}
-            return relocate(costs, weight, cutoff=task.limit_s, move=settings.move, close=settings.close, p=count, prove=prove, **common)
-        common |= {"p": count} if settings.budget is None else {"budget": settings.budget, "site_cost": site_costs(work, task.sites)}
+            return relocate(
+                costs,
+                weight,
+                cutoff=task.limit_s,
+                move=settings.move,
+                close=settings.close,
+                p=count,
+                prove=prove,
+                **common,
+            )
+        common |= (
+            {"p": count}
+            if settings.budget is None
+            else {"budget": settings.budget, "site_cost": site_costs(work, task.sites)}
+        )
         common |= {"capacity": settings.capacity, "backup": settings.backup, "prove": prove}
-        return max_coverage(costs, weight, cutoff=task.limit_s, outer_cutoff=settings.outer_minutes and 60 * settings.outer_minutes, **common)
+        return max_coverage(
+            costs,
+            weight,
+            cutoff=task.limit_s,
+            outer_cutoff=settings.outer_minutes and 60 * settings.outer_minutes,
+            **common,
+        )
     except InfeasibleError as error:
         raise _in_plain_words(work, error, task.demand[rows], weight) from None
 
 
 def _in_plain_words(work: Workspace, error: InfeasibleError, demand: Spots, weight: Array) -> InputError:
     if error.least_limit is None:
-        least = f" Each station needs a capacity of at least {error.least_capacity:.1f}." if error.least_capacity else ""
-        return InputError(f"The stations cannot carry a load of {weight.sum():,.0f}.{least} Raise the capacity or add stations.")
+        needed = (
+            f" Each station needs a capacity of at least {error.least_capacity:.1f}." if error.least_capacity else ""
+        )
+        return InputError(
+            f"The stations cannot carry a load of {weight.sum():,.0f}.{needed} Raise the capacity or add stations."
+        )
     task, settings = problem(work), work.study.siting
     least = error.least_limit
     if np.isinf(least):  # the matrix stops at the limit that failed; look further for one that works
@@ -197,12 +236,23 @@ def _in_plain_words(work: Workspace, error: InfeasibleError, demand: Spots, weig
         free = np.setdiff1d(np.arange(len(task.sites)), task.forbidden)
         if settings.goal == "fewest":
             least = weighted_quantile(arrays.nearest(costs, free), weight, settings.target)
-        elif settings.budget is None and np.isfinite(arrays.nearest(costs, free)).all() and len(task.fixed) + work.study.new:
-            least = p_center(costs, p=work.study.new, fixed=task.fixed, forbidden=task.forbidden, time_limit_s=min(work.study.time_limit, 5)).objective
+        elif (
+            settings.budget is None
+            and np.isfinite(arrays.nearest(costs, free)).all()
+            and len(task.fixed) + work.study.new
+        ):
+            least = p_center(
+                costs,
+                p=work.study.new,
+                fixed=task.fixed,
+                forbidden=task.forbidden,
+                time_limit_s=min(work.study.time_limit, 5),
+            ).objective
     remedy = f"A limit of {np.ceil(least / 6) / 10:g} minutes would work" if np.isfinite(least) else "Add stations"
     missed = demand.xy[list(error.demand)]
     return InputError(
-        f"No such plan exists: {style.plural(len(missed), 'demand point')} {city.whereabouts(work, missed)} cannot be reached. "
+        f"No such plan exists: {style.plural(len(missed), 'demand point')} {city.whereabouts(work, missed)} cannot "
+        "be reached. "
         f"{remedy}; or offer more sites, or leave out the lowest risk class."
     )
 
@@ -248,22 +298,39 @@ def proposal(work: Workspace, sites: Sequence[int], name: str = "Plan") -> Layou
     """The layout in which these columns of the problem are open."""
     task = problem(work)
     added = task.sites[in_build_order(task, sites)]
-    names = [given or f"New {rank}" for rank, given in enumerate(added.names, 1)]
+    names = [given or f"Site {rank}" for rank, given in enumerate(added.names, 1)]
     added = Stations(added.frame.assign(name=names), added.spots, candidates(work).notes)
     return layout_of(work, name, added, np.setdiff1d(np.arange(task.n_existing), sites))
 
 
-@step(slots=3)
-def optimum(work: Workspace) -> Solution:
+@step()
+def quick(work: Workspace) -> Solution:
+    """A good plan with a bound, before any long proof."""
     problem(work)
     work.progress("Choosing sites")
+    return solve(work, work.study.new, prove=False)
+
+
+def needs_proof(work: Workspace) -> bool:
+    settings = work.study.siting
+    return not quick(work).optimal and settings.goal not in ("fewest", "center") and settings.capacity is None
+
+
+@step()
+def optimum(work: Workspace) -> Solution:
+    if not needs_proof(work):
+        return quick(work)
+    work.progress("Proving the plan, or finding a better one")
     return solve(work, work.study.new)
 
 
 def scenario_layout(work: Workspace, scenario: Scenario) -> Layout:
     names = travel.stations(work).names
     if unknown := set(scenario.close) - set(names):
-        raise InputError(f"The scenario {scenario.name} closes {style.listed(sorted(unknown))}, which the stations file lacks. Edit the scenario.")
+        raise InputError(
+            f"The scenario {scenario.name} closes {style.listed(sorted(unknown))}, which the stations file lacks. "
+            "Edit the scenario."
+        )
     table = pd.DataFrame(list(scenario.add), columns=["lat", "lon"], dtype=float)
     added = travel.placed(work, table.assign(name=[f"Yours {n + 1}" for n in range(len(table))]), new=True)
     return layout_of(work, scenario.name, added, np.flatnonzero(np.isin(names, scenario.close)))
@@ -289,7 +356,11 @@ def examined(work: Workspace) -> Layout:
 def before_and_after(work: Workspace) -> list[Layout]:
     """Today and the examined plan, less whichever has no stations or adds nothing."""
     today, plan = layout_of(work, "Today"), examined(work)
-    layouts = [today] * bool(len(today.stations)) + [plan] * bool(len(plan.stations) and len(plan.added) + len(plan.closed))
+    layouts = [today] * bool(len(today.stations)) + [plan] * bool(
+        len(plan.stations) and len(plan.added) + len(plan.closed)
+    )
     if not layouts:
-        raise InputError("There are no stations to examine. Give a file of stations (--stations), or ask for new ones (--new).")
+        raise InputError(
+            "There are no stations to examine. Give a file of stations (--stations), or ask for new ones (--new)."
+        )
     return layouts

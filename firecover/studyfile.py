@@ -30,18 +30,24 @@ def _parse(content: bytes, name: str) -> Study:
     try:
         values = tomllib.loads(content.decode("utf-8-sig"))
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{name} is damaged, or is not a study file ({error}). Correct it, or save the study again.") from None
+        raise InputError(
+            f"{name} is damaged, or is not a study file ({error}). Correct it, or save the study again."
+        ) from None
     _refuse_newer(values.get("version", VERSION), name)
     return Study.parse(values, name)
 
 
 def _refuse_newer(version: Any, name: str) -> None:
     if isinstance(version, int) and version > VERSION:
-        raise InputError(f"{name} was saved by a newer firecover (format {version}; this one reads {VERSION}). Upgrade firecover.")
+        raise InputError(
+            f"{name} was saved by a newer firecover (format {version}; this one reads {VERSION}). Upgrade firecover."
+        )
 
 
 def _with_names(study: Study, names: Mapping[str, list[str]]) -> Study:
-    return study.changed({role: new if isinstance(getattr(study, role), tuple) else new[0] for role, new in names.items() if new})
+    return study.changed(
+        {role: new if isinstance(getattr(study, role), tuple) else new[0] for role, new in names.items() if new}
+    )
 
 
 def renamed(study: Study, rename: Callable[[str], str]) -> Study:
@@ -66,15 +72,23 @@ def open_study(source: Source) -> tuple[Study, dict[str, Upload] | None]:
         if any(upload.digest != manifest["files"][name] for name, upload in uploads.items()):
             raise KeyError("a file's checksum")
     except (KeyError, TypeError, AttributeError, json.JSONDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{source.name} is damaged, or is not a saved study ({error} is missing or wrong). Save it again.") from None
+        raise InputError(
+            f"{source.name} is damaged, or is not a saved study ({error} is missing or wrong). Save it again."
+        ) from None
     for name in (name for role in FILE_ROLES for name in study.file_names(role) if name not in uploads):
-        raise InputError(f"{source.name} names {name}, which is not inside it. A saved study can use only its own files.")
+        raise InputError(
+            f"{source.name} names {name}, which is not inside it. A saved study can use only its own files."
+        )
     return study, uploads
+
+
+def base_name(name: str) -> str:
+    return PurePosixPath(name.replace("\\", "/")).name
 
 
 def free_name(name: str, upload: Upload, taken: Mapping[str, Upload]) -> str:
     """The file's own name, or a numbered one if another file has it."""
-    path = PurePosixPath(name.replace("\\", "/"))
+    path = PurePosixPath(base_name(name))
     options = (path.name if n == 1 else f"{path.stem}-{n}{path.suffix}" for n in range(1, len(taken) + 2))
     return next(option for option in options if taken.get(option, upload) == upload)
 

@@ -16,6 +16,7 @@ DIVERGING = ("#b35806", "#f1a340", "#f0f0f0", "#998ec3", "#542788")
 CATEGORIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#777777")
 STATION, PROPOSED, DRONE, ALERT, GREY = "#252a34", "#0072b2", "#009e73", "#d55e00", "#8a8f98"
 
+CLASSES = {"fire": "Fire", "rescue": "Rescue", "ems": "Medical", "false_alarm": "False alarm", "other": "Other"}
 WEIGHTINGS = {
     "fire": "fire",
     "rescue": "technical rescue",
@@ -30,7 +31,15 @@ def cycled(count: int) -> list[str]:
     return list(itertools.islice(itertools.cycle(CATEGORIES), count))
 
 
-def banded(title: str, grid: Grid, values: Array, cuts: Sequence[float], labels: Sequence[str], colours: Sequence[str], tips: Sequence[str]) -> Cells:
+def banded(
+    title: str,
+    grid: Grid,
+    values: Array,
+    cuts: Sequence[float],
+    labels: Sequence[str],
+    colours: Sequence[str],
+    tips: Sequence[str],
+) -> Cells:
     """Cells classed by fixed cuts; NaN is not drawn."""
     codes = np.where(np.isnan(values), -1, np.searchsorted(cuts, values))
     return Cells(title, grid, codes, list(zip(labels, colours, strict=True)), tips)

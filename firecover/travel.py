@@ -73,7 +73,9 @@ def modelled(work: Workspace) -> Travel:
     """Drive times before any calibration."""
     roads, how = network(work), driving(work)
     if roads is None and (how.slowed or how.closed_area is not None):
-        raise InputError("Roads can be closed or slowed only when there are roads. Add a road file, or remove the closures.")
+        raise InputError(
+            "Roads can be closed or slowed only when there are roads. Add a road file, or remove the closures."
+        )
     return Travel(how) if roads is None else Router(roads, how)
 
 
@@ -81,7 +83,9 @@ def modelled(work: Workspace) -> Travel:
 def metres(work: Workspace, two_way: bool = False, blocks: bool = False) -> Travel:
     """A model whose seconds are metres of road."""
     how = replace(driving(work), speeds="flat", flat_kph=3.6, access_kph=3.6, class_kph={}, congestion=1)
-    how = replace(how, obey_oneway=how.obey_oneway and not two_way, slowed={n: f for n, f in how.slowed.items() if not f})
+    how = replace(
+        how, obey_oneway=how.obey_oneway and not two_way, slowed={n: f for n, f in how.slowed.items() if not f}
+    )
     roads = network(work)
     return Travel(how, blocks=blocks) if roads is None else Router(roads, how)
 
@@ -92,7 +96,9 @@ def times(work: Workspace) -> Travel:
     if not work.study.travel.calibrated:
         return modelled(work)
     fit, before = calibration(work)
-    return Rescaled(modelled(work), lambda drive: np.maximum(fit.median_s(drive) - before, 0), lambda s: fit.drive_s(s + before))
+    return Rescaled(
+        modelled(work), lambda drive: np.maximum(fit.median_s(drive) - before, 0), lambda s: fit.drive_s(s + before)
+    )
 
 
 def on_time(work: Workspace, travel_s: Array) -> Array:
@@ -162,7 +168,9 @@ def stations(work: Workspace, role: str = "stations") -> Stations:
     city.refuse_elsewhere(work, found)
     result = placed(work, found.frame.drop(columns=["file", "row"]), new=role in ("candidates", "sites"))
     if not len(result):
-        raise InputError(f"Nothing in {found.name} is near a connected road. Check the two files, or raise travel.max_snap_m.")
+        raise InputError(
+            f"Nothing in {found.name} is near a connected road. Check the two files, or raise travel.max_snap_m."
+        )
     return result
 
 
@@ -189,18 +197,28 @@ class Arrivals:
     left_out: dict[str, int]
 
 
+def clock_s(log: pd.DataFrame, name: str) -> Array:
+    """Seconds from the call to a stage; NaN if unrecorded. In a log of units it is the squads' clock, since
+    ambulances do not start from the fire stations.
+    """
+    column = f"squad_{name}_s" if "squad_arrival_s" in log else f"{name}_s"
+    return log[column].to_numpy(float) if column in log else np.full(len(log), np.nan)
+
+
 def recorded_clock(work: Workspace) -> tuple[str, Array, float]:
     """The log's clock that is nearest to travel alone: its name, its times, and what it includes before travel."""
     log = city.log(work).frame
-    if "arrival_s" not in log or log["arrival_s"].isna().all():
+    arrival = clock_s(log, "arrival")
+    if np.isnan(arrival).all():
         raise InputError(
             f"{inputs.required(work, 'incidents', 'This').name} has no arrival times, so travel cannot be calibrated. "
             "Export the log with arrival or response times, or say which column holds them."
         )
-    for column, name, before in (("enroute_s", "en route to arrival", 0.0), ("dispatch_s", "dispatch to arrival", turnout_s(work))):
-        if column in log and (taken := (log["arrival_s"] - log[column]).to_numpy(float)).size and (taken > 0).sum() > log["arrival_s"].count() / 2:
-            return name, taken, before
-    return "call to arrival", log["arrival_s"].to_numpy(float), turnout_s(work) + work.study.travel.handling_s
+    for stage, name, before in (("enroute", "en route", 0.0), ("dispatch", "dispatch", turnout_s(work))):
+        taken = arrival - clock_s(log, stage)
+        if (taken > 0).sum() > np.isfinite(arrival).sum() / 2:
+            return f"{name} to arrival", taken, before
+    return "call to arrival", arrival, turnout_s(work) + work.study.travel.handling_s
 
 
 @step()
@@ -218,7 +236,9 @@ def arrivals(work: Workspace) -> Arrivals:
         "no road nearby": np.isinf(drive) & (recorded > 0) & (recorded <= LONGEST_RECORDED_S),
     }
     good = ~np.any(list(faults.values()), axis=0)
-    conditions = conditions_of(log["when_s"].to_numpy()[rows], log["kind"].cat.codes.to_numpy()[rows], len(INCIDENT_CLASSES))
+    conditions = conditions_of(
+        log["when_s"].to_numpy()[rows], log["kind"].cat.codes.to_numpy()[rows], len(INCIDENT_CLASSES)
+    )
     left_out = {cause: int(mask.sum()) for cause, mask in faults.items() if mask.any()}
     return Arrivals(clock, before, recorded[good], drive[good], conditions[good], left_out)
 
@@ -238,22 +258,33 @@ def notes(work: Workspace) -> list[str]:
     if work.study.osm and not work.has("roads") and isinstance(failure := inputs.downloaded(work), str):
         said.append(failure)
     if isinstance(model, Router):
-        found, spots, length = inputs.required(work, "roads", "This"), cell_spots(work), model.network.links["length_m"]
+        found, spots, length = (
+            inputs.required(work, "roads", "This"),
+            cell_spots(work),
+            model.network.links["length_m"],
+        )
         on_road = spots.link >= 0
         if not on_road.any():
             raise InputError(f"No road in {found.name} comes near the study area. Check that it is for the same city.")
         said.append(
             f"Travel follows {style.distance(length[model.connected].sum(), units)} of road at {how.speeds} speeds, "
-            f"{'obeying' if how.obey_oneway else 'ignoring'} one-way streets; {1 - length[model.connected].sum() / length.sum():.1%} "
-            f"of the road length is cut off and unused. Cells are a median {np.median(spots.snap_m[on_road]):.0f} m and at most "
+            f"{'obeying' if how.obey_oneway else 'ignoring'} one-way streets; "
+            f"{1 - length[model.connected].sum() / length.sum():.1%} "
+            f"of the road length is cut off and unused. Cells are a median {np.median(spots.snap_m[on_road]):.0f} "
+            "m and at most "
             f"{spots.snap_m[on_road].max():.0f} m from a road."
         )
         if not on_road.all():
-            said.append(f"Counted as unreachable for being far from any road: {style.plural((~on_road).sum(), 'cell')}.")
+            said.append(
+                f"Counted as unreachable for being far from any road: {style.plural((~on_road).sum(), 'cell')}."
+            )
         if found.files[0].how == OSM:
             said.append(f"Roads are {OSM}.")
     else:
-        said.append(f"No roads were given: travel is straight-line distance x {how.detour:g} (a detour factor) at {how.even_kph:.0f} km/h.")
+        said.append(
+            f"No roads were given: travel is straight-line distance x {how.detour:g} (a detour factor) at "
+            f"{how.even_kph:.0f} km/h."
+        )
     if work.study.travel.calibrated:
         said.append(f"Times are calibrated to the log's {arrivals(work).clock} times, and are medians.")
     if not len(stations(work)):

@@ -6,7 +6,21 @@ from pathlib import Path
 from typing import Any
 
 from firecover import studyfile
-from firecover.analyses import backtest, calibrate, check, compare, diagrams, dispatch, drones, plan, regions, replay, riskmap, robustness, whatif
+from firecover.analyses import (
+    backtest,
+    calibrate,
+    check,
+    compare,
+    diagrams,
+    dispatch,
+    drones,
+    plan,
+    regions,
+    replay,
+    riskmap,
+    robustness,
+    whatif,
+)
 from firecover.analyses.evaluate import evaluate
 from firecover.errors import USER_ERRORS
 from firecover.findings import Findings
@@ -31,13 +45,22 @@ def _attempted(work: Workspace, parts: dict[str, Analysis]) -> list[Findings]:
 
 def _plan(work: Workspace) -> list[Findings]:
     settings = work.settings
-    parts = [plan.plan, *[plan.curve] * bool(settings.siting.curve), plan.closing, *[whatif.scenarios] * bool(settings.scenarios)]
+    parts = [
+        plan.plan,
+        *[plan.curve] * bool(settings.siting.curve),
+        plan.closing,
+        *[whatif.scenarios] * bool(settings.scenarios),
+    ]
     return [part(work) for part in parts]
 
 
 def _compare(work: Workspace) -> list[Findings]:
     parts = [compare.compare, *[robustness.robustness] * bool(work.settings.compare.resamples)]
-    return [*(part(work) for part in parts), *_attempted(work, {"Plans tested on later incidents": robustness.hold_out}), regions.regions(work)]
+    return [
+        *(part(work) for part in parts),
+        *_attempted(work, {"Plans tested on later incidents": robustness.hold_out}),
+        regions.regions(work),
+    ]
 
 
 def _each(*parts: Analysis) -> Callable[[Workspace], list[Findings]]:
@@ -58,6 +81,9 @@ COMMANDS: dict[str, Callable[[Workspace], list[Findings]]] = {
 }
 
 
+_EXTRAS: dict[str, Analysis] = {"drones": drones.drones, "dispatch": dispatch.borders, "replay": replay.replay}
+
+
 def council_report(work: Workspace, extras: Iterable[str] = ()) -> list[Findings]:
     """The recommendation and what supports it; `extras` names further commands to include."""
     quick = work.but({"time_limit": min(work.settings.time_limit, 5)})
@@ -69,8 +95,8 @@ def council_report(work: Workspace, extras: Iterable[str] = ()) -> list[Findings
     }
     first, *others = _plan(work)
     service = _attempted(work.but({"scenario": "optimum", "sites": None}), {"Service": evaluate})
-    more = [part for name in extras for part in _attempted(work, {name.capitalize(): lambda w, n=name: COMMANDS[n](w)[0]})]  # type: ignore[dict-item,misc]
-    return [first, *service, *others, *_attempted(work, supporting), *more, check.check(work)]
+    supporting |= {name.capitalize(): _EXTRAS[name] for name in extras}
+    return [first, *service, *others, *_attempted(work, supporting), check.check(work)]
 
 
 def open_workspace(study: Study | str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Workspace:
@@ -88,7 +114,9 @@ def open_workspace(study: Study | str | os.PathLike[str], changes: Mapping[str, 
     return Workspace(study, uploads)
 
 
-def run(command: str, study: Study | str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> list[Findings]:
+def run(
+    command: str, study: Study | str | os.PathLike[str], out: str | os.PathLike[str] | None = None
+) -> list[Findings]:
     """Run a command such as "plan" on a Study or a study file; with `out`, write its files there too."""
     if command not in COMMANDS:
         raise InputError(f"'{command}' is not a command. Use one of: {', '.join(COMMANDS)}.")

@@ -114,7 +114,11 @@ class Workspace:
             return self.settings.get(path)
         marks = []
         for name, place in self._places(path.removeprefix(_FILE)):
-            on_disk = isinstance(place, Path) and place.exists() and (str(place), place.stat().st_mtime_ns, place.stat().st_size)
+            on_disk = (
+                isinstance(place, Path)
+                and place.exists()
+                and (str(place), place.stat().st_mtime_ns, place.stat().st_size)
+            )
             marks.append((name, place.digest if isinstance(place, Upload) else on_disk))
         return marks
 
@@ -123,7 +127,10 @@ class Workspace:
         sources = []
         for name, place in self._places(role):
             if place is None:
-                raise InputError(f"The study names the file {name}, which was not uploaded with it. Add it, or use a saved .firecover file.")
+                raise InputError(
+                    f"The study names the file {name}, which was not uploaded with it. Add it, or use a saved "
+                    ".firecover file."
+                )
             sources.append(Source.of_path(place) if isinstance(place, Path) else Source.of_bytes(name, place.content))
         return sources
 

@@ -45,12 +45,9 @@ def backtest(history: History, cuts: Sequence[float], models: Sequence[str]) -> 
     scores = by_period.drop(columns="period").groupby("model", sort=False).mean()
     fractions = np.linspace(0, 1, 51)
     curves = {
-        m: np.mean([capture(maps[m], counts, fractions) for counts, maps in periods], axis=0)
-        for m in scores.index
+        m: np.mean([capture(maps[m], counts, fractions) for counts, maps in periods], axis=0) for m in scores.index
     }
-    scores = scores.join(_intervals(periods, history)).sort_values(
-        "deviance_explained", ascending=False, kind="stable"
-    )
+    scores = scores.join(_intervals(periods, history)).sort_values("deviance_explained", ascending=False, kind="stable")
     return Backtest(
         scores.reset_index(),
         by_period,
@@ -65,9 +62,7 @@ def _intervals(periods: list[tuple[Array, dict[str, Array]]], history: History) 
     models, size = list(periods[0][1]), block.max() + 1
     draws = np.empty((_RESAMPLES, 2, len(models)))
     for draw in draws:
-        rows = np.repeat(
-            np.arange(len(block)), np.bincount(rng.integers(0, size, size), minlength=size)[block]
-        )
+        rows = np.repeat(np.arange(len(block)), np.bincount(rng.integers(0, size, size), minlength=size)[block])
         for column, model in enumerate(models):
             pairs = [(maps[model][rows], counts[rows]) for counts, maps in periods]
             draw[:, column] = np.mean(

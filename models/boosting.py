@@ -27,9 +27,7 @@ def _features(past: History) -> Features:
     cells, counts, others = past.cells, past.counts(), past.others()
     maps = [(_PAST, counts), ("recent incidents", past.counts(fade=4)), (_NEARBY, past.spill)]
     maps += [(_NEARBY, cells.smooth(counts, width * cells.spacing_m)) for width in (0.75, 2.0, 6.0)]
-    maps += [
-        ("other kinds of call", amounts) for amounts in (others, cells.smooth(others, 0.75 * cells.spacing_m))
-    ]
+    maps += [("other kinds of call", amounts) for amounts in (others, cells.smooth(others, 0.75 * cells.spacing_m))]
     return [(name, shares(amounts) * len(cells)) for name, amounts in maps] + _setting(cells)
 
 

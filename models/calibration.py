@@ -15,10 +15,12 @@ class Calibration:
 
     A plan does not know the hour or kind of a future call, so `spread` (sorted) holds effects and residuals
     together, centred on their median; `residuals` (sorted) holds what is left when the conditions are known.
+    Few calls are driven further than `far_s`, so beyond it times grow in proportion, not along the curve.
     """
 
     intercept: float
     slope: float
+    far_s: float
     effects: Array
     offset: float
     spread: Array
@@ -26,18 +28,19 @@ class Calibration:
 
     def median_s(self, drive_s: Array, conditions: Array | None = None) -> Array:
         known = self.offset if conditions is None else conditions @ self.effects
-        return np.asarray(np.exp(self.intercept + self.slope * np.sqrt(drive_s) + known))
+        curve = np.exp(self.intercept + self.slope * np.sqrt(np.minimum(drive_s, self.far_s)) + known)
+        return np.asarray(curve * np.maximum(drive_s / self.far_s, 1))
 
     def drive_s(self, median_s: float) -> float:
         """The longest drive whose median is at most this."""
+        if (beyond := median_s / float(self.median_s(np.array(self.far_s)))) > 1:
+            return beyond * self.far_s
         return float(max((np.log(median_s) - self.intercept - self.offset) / self.slope, 0) ** 2)
 
     def on_time(self, median_s: Array, limit_s: float, *, conditions_known: bool = False) -> Array:
         """The chance of arriving within the limit, for calls with these medians."""
         errors = self.residuals if conditions_known else self.spread
-        return np.searchsorted(
-            errors, np.log(limit_s) - np.log(np.maximum(median_s, 1e-9)), side="right"
-        ) / len(errors)
+        return np.searchsorted(errors, np.log(limit_s) - np.log(np.maximum(median_s, 1e-9)), side="right") / len(errors)
 
 
 def conditions_of(when_s: Array, kind: Array, n_kinds: int) -> Array:
@@ -54,9 +57,7 @@ def fit_calibration(drive_s: Array, recorded_s: Array, conditions: Array) -> Cal
             f"Calibration needs {FEWEST} incidents with arrival times to learn from; there are {len(drive_s)}."
         )
     design, y = np.c_[np.ones(len(drive_s)), np.sqrt(drive_s), conditions], np.log(recorded_s)
-    shrink = np.diag(
-        np.r_[1e-9, 1e-9, np.full(conditions.shape[1], 50.0)]
-    )  # keeps a rare kind's effect small
+    shrink = np.diag(np.r_[1e-9, 1e-9, np.full(conditions.shape[1], 50.0)])  # keeps a rare kind's effect small
     weight = np.ones(len(y))
     for _ in range(40):
         fit = np.linalg.solve(design.T @ (design * weight[:, None]) + shrink, design.T @ (y * weight))
@@ -71,6 +72,7 @@ def fit_calibration(drive_s: Array, recorded_s: Array, conditions: Array) -> Cal
     return Calibration(
         float(fit[0]),
         float(fit[1]),
+        max(float(np.quantile(drive_s, 0.99)), 1.0),
         fit[2:],
         offset,
         np.sort(unexplained - offset),

@@ -62,17 +62,13 @@ def _tables(shapes: Array) -> tuple[Array, ...]:
         turned = np.cumsum(bends) / curvature[i]
         centre[i] = along[[np.searchsorted(turned, 0.5 - 1e-9), np.searchsorted(turned, 0.5 + 1e-9)]].mean()
 
-    ends = xy[
-        np.c_[np.searchsorted(owner, np.arange(n)), np.searchsorted(owner, np.arange(n), "right") - 1].ravel()
-    ]
+    ends = xy[np.c_[np.searchsorted(owner, np.arange(n)), np.searchsorted(owner, np.arange(n), "right") - 1].ravel()]
     tail = np.unique(ends.round(4) @ [1, 1j], return_inverse=True)[1]
     head, degree = tail[np.arange(2 * n) ^ 1], np.bincount(tail)
     leaving = np.argsort(tail, kind="stable")
     starts = np.r_[0, np.cumsum(degree)]
     through = starts[:-1][degree == 2]
-    joins = sparse.coo_array(
-        (np.ones(len(through)), (leaving[through] // 2, leaving[through + 1] // 2)), shape=(n, n)
-    )
+    joins = sparse.coo_array((np.ones(len(through)), (leaving[through] // 2, leaving[through + 1] // 2)), shape=(n, n))
     link = connected_components(joins, directed=False)[1]
     sets_off = np.c_[heading[first[:-1]], heading[first[1:] - 1] + 180].ravel()
     to_centre = np.c_[centre, length - centre].ravel()
@@ -105,11 +101,7 @@ def _closeness(
 ) -> Array:
     result = np.zeros(len(sources))
     # By directed line: the distance to its start, and the turning to its end. By line: turning to its centre.
-    metres, degrees, least = (
-        np.full(len(tail), np.inf),
-        np.full(len(tail), np.inf),
-        np.full(len(length), np.inf),
-    )
+    metres, degrees, least = (np.full(len(tail), np.inf), np.full(len(tail), np.inf), np.full(len(length), np.inf))
     for position, source in enumerate(sources):
         ways = []
         queue = [(to_centre[way ^ 1], way) for way in (2 * source, 2 * source + 1)]

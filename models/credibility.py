@@ -67,9 +67,7 @@ def tuned_credibility(history: History) -> Credibility:
                 by_belief = surprise * belief * (1 / (counts + belief) - 1 / (expected + belief))
                 by_weight = setting @ ((surprise * belief / (expected + belief) + x[1] * by_belief) / prior)
                 value += later @ np.log(share)
-                slope += np.r_[
-                    by_belief.sum(), by_belief @ log_size, weights * (by_weight - weights @ by_weight)
-                ]
+                slope += np.r_[by_belief.sum(), by_belief @ log_size, weights * (by_weight - weights @ by_weight)]
             # A light pull towards equal weights, which matters only for short logs.
             pull = 0.1 * np.r_[x[0], 10 * x[1], x[2:]]
             return (0.5 * pull @ x - value) / total, (pull - slope) / total
@@ -79,9 +77,6 @@ def tuned_credibility(history: History) -> Credibility:
         fit = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=limits, options={"maxiter": 40})
         start = fit.x
         if best is None or fit.fun < best[0]:
-            best = (
-                fit.fun,
-                Credibility(fade, shares(np.exp(fit.x[2:])), float(np.exp(fit.x[0])), float(fit.x[1])),
-            )
+            best = (fit.fun, Credibility(fade, shares(np.exp(fit.x[2:])), float(np.exp(fit.x[0])), float(fit.x[1])))
     assert best is not None
     return best[1]

@@ -89,11 +89,7 @@ class History:
         """What was known at that position, and nothing later."""
         rows = self.position < end
         return replace(
-            self,
-            cell=self.cell[rows],
-            xy=self.xy[rows],
-            position=self.position[rows] / end,
-            weight=self.weight[rows],
+            self, cell=self.cell[rows], xy=self.xy[rows], position=self.position[rows] / end, weight=self.weight[rows]
         )
 
 

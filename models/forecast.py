@@ -17,14 +17,7 @@ from models.strata import METHODS
 
 MODELS = ("auto", "kde", "bayes", "lightgbm", "geodetector", "greenfield", "gwr", "mgwr", "counts")
 _NEED_FACTORS = ("geodetector", "greenfield", "gwr", "mgwr")
-_FEWEST_TO_LEARN = {
-    "auto": 60,
-    "lightgbm": 60,
-    "bayes": FEWEST_TO_VALIDATE,
-    "greenfield": 30,
-    "gwr": 30,
-    "mgwr": 30,
-}
+_FEWEST_TO_LEARN = {"auto": 60, "lightgbm": 60, "bayes": FEWEST_TO_VALIDATE, "greenfield": 30, "gwr": 30, "mgwr": 30}
 
 
 @dataclass(frozen=True)
@@ -61,9 +54,7 @@ def _fit(history: History, model: str, strata: tuple[str, ...]) -> Forecast:
     if model == "kde":
         kernel = tuned_kernel(history)
         notes = (
-            ()
-            if folds(history)
-            else ("There are too few incidents to validate the bandwidth; a wide one is used.",)
+            () if folds(history) else ("There are too few incidents to validate the bandwidth; a wide one is used.",)
         )
         return Forecast(kernel.predict(history), model, notes, bandwidth_m=kernel.bandwidth_m)
     if model == "bayes":
@@ -106,8 +97,7 @@ def _auto(history: History, strata: tuple[str, ...]) -> Forecast:
         "auto",
         blend=dict(zip(maps, weights.tolist(), strict=True)),
         validation={
-            name: deviance_explained(share, later)
-            for name, share in (trial | {"counts": past_counts(past)}).items()
+            name: deviance_explained(share, later) for name, share in (trial | {"counts": past_counts(past)}).items()
         },
         bandwidth_m=bandwidth_m,
         effects=effects,

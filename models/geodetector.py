@@ -49,11 +49,7 @@ def geodetector_q(y: Any, strata: Any, *, permutations: int = 199, seed: int = 0
         return Factor(q, 1.0, 1.0, count)
     means = np.bincount(codes, values) / sizes
     shift = max((means @ means - (np.sqrt(sizes) @ means) ** 2 / n) / values.var(ddof=1), 0)
-    published = (
-        1 - special.ncfdtr(count - 1, n - count, shift, (n - count) / (count - 1) * q / (1 - q))
-        if q < 1
-        else 0
-    )
+    published = 1 - special.ncfdtr(count - 1, n - count, shift, (n - count) / (count - 1) * q / (1 - q)) if q < 1 else 0
     rng = np.random.default_rng(seed)
     as_high = sum(q_statistic(rng.permutation(values), codes) >= q - 1e-12 for _ in range(permutations))
     return Factor(q, float(published), (1 + as_high) / (1 + permutations), count)

@@ -1,7 +1,5 @@
 """Geographically weighted regression, single-scale and multiscale, through mgwr."""
 
-import contextlib
-import io
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -43,10 +41,8 @@ def fit_local(
     """A Gaussian fit. Without a `bandwidth`, the one with the least AICc is sought, from `least` upwards."""
     from threadpoolctl import threadpool_limits
 
-    with warnings.catch_warnings(), contextlib.redirect_stderr(io.StringIO()), threadpool_limits(1):
-        warnings.simplefilter(
-            "ignore"
-        )  # mgwr warns of each ill-conditioned trial; a failed fit is caught below
+    with warnings.catch_warnings(), threadpool_limits(1):
+        warnings.simplefilter("ignore")  # mgwr warns of each ill-conditioned trial; a failed fit is caught below
         from mgwr.gwr import GWR, MGWR
         from mgwr.sel_bw import Sel_BW
 
@@ -60,16 +56,9 @@ def fit_local(
                 widths = [bandwidth or search.search(bw_min=least)] * (x.shape[1] + 1)
                 fit = GWR(*data, widths[0], **style).fit()
         except np.linalg.LinAlgError:
-            raise ModelError(
-                "The local regression is singular: the factors barely vary between neighbours."
-            ) from None
+            raise ModelError("The local regression is singular: the factors barely vary between neighbours.") from None
         return LocalFit(
-            fit.params,
-            tuple(map(float, widths)),
-            float(fit.resid_ss),
-            float(fit.tr_S),
-            float(fit.aicc),
-            float(fit.R2),
+            fit.params, tuple(map(float, widths)), float(fit.resid_ss), float(fit.tr_S), float(fit.aicc), float(fit.R2)
         )
 
 
@@ -99,18 +88,14 @@ def fit_local_risk(history: History, *, multiscale: bool) -> LocalRisk:
     def logged(values: Array) -> Array:
         return np.asarray(np.log(values + 0.2 * values.mean()))
 
-    smoothed = {
-        name: cells.smooth(amounts, 0.75 * cells.spacing_m) for name, amounts in cells.factors.items()
-    }
+    smoothed = {name: cells.smooth(amounts, 0.75 * cells.spacing_m) for name, amounts in cells.factors.items()}
     y = logged(coarse(history.counts()))
     columns = {name: logged(coarse(values)) for name, values in smoothed.items()}
     kept = _screen(columns, y)
     if not kept:
         raise ModelError("No factor varies widely enough for a local regression.")
     x = np.column_stack([columns[name] for name in kept])
-    history.report(
-        f"Fitting {'MGWR' if multiscale else 'GWR'} on {len(y)} coarse cells with {len(kept)} factors"
-    )
+    history.report(f"Fitting {'MGWR' if multiscale else 'GWR'} on {len(y)} coarse cells with {len(kept)} factors")
     fit = fit_local(
         np.column_stack([coarse(axis) for axis in cells.xy.T]),
         (y - y.mean()) / y.std(),
@@ -135,9 +120,7 @@ def fit_local_risk(history: History, *, multiscale: bool) -> LocalRisk:
 
 def _screen(columns: dict[str, Array], y: Array) -> list[str]:
     """The factors most related to y, less those that are mostly one value or nearly repeat another."""
-    varied = [
-        n for n, x in columns.items() if y.std() > 1e-9 and np.mean(x > x.min() + 0.02 * np.ptp(x)) > 0.4
-    ]
+    varied = [n for n, x in columns.items() if y.std() > 1e-9 and np.mean(x > x.min() + 0.02 * np.ptp(x)) > 0.4]
     kept: list[str] = []
     for name in sorted(varied, key=lambda n: -abs(np.corrcoef(columns[n], y)[0, 1])):
         if all(abs(np.corrcoef(columns[name], columns[other])[0, 1]) < 0.85 for other in kept):

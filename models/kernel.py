@@ -16,11 +16,7 @@ FEWEST_TO_VALIDATE = 30
 def folds(history: History) -> list[tuple[History, Array]]:
     """Pairs of a past and the counts that came next."""
     pairs = [(history.before(origin), history.counts(origin, origin + HORIZON)) for origin in ORIGINS]
-    return [
-        (past, later)
-        for past, later in pairs
-        if past.size and later.any() and history.size >= FEWEST_TO_VALIDATE
-    ]
+    return [(past, later) for past, later in pairs if past.size and later.any() and history.size >= FEWEST_TO_VALIDATE]
 
 
 def past_counts(history: History) -> Array:
@@ -49,9 +45,7 @@ def tuned_kernel(history: History) -> Kernel:
     for width in BANDWIDTHS:
         densities = [(Kernel(width * spacing, 0).predict(past), later) for past, later in pairs]
         for floor in (0.003, 0.01, 0.03, 0.1, 0.3):
-            scores = (
-                later @ np.log((1 - floor) * density + floor / len(later)) for density, later in densities
-            )
+            scores = (later @ np.log((1 - floor) * density + floor / len(later)) for density, later in densities)
             likelihood[Kernel(width * spacing, floor)] = sum(scores)
     return max(likelihood, key=likelihood.__getitem__)
 

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ def two_level_weights(
     q_places: float, q_by_type: Mapping[str, float], q_others: Mapping[str, float]
 ) -> dict[str, float]:
     """The types share out the q of all places, in proportion to their own qs; then everything is normalised."""
-    within = shares(np.array(list(q_by_type.values()), dtype=float)) * q_places if q_by_type else []
+    within: Any = shares(np.array(list(q_by_type.values()), dtype=float)) * q_places if q_by_type else []
     weights = shares(np.r_[within, list(q_others.values())])
     return dict(zip([*q_by_type, *q_others], weights.tolist(), strict=True))
 
@@ -55,9 +56,7 @@ def fit_overlay(history: History, methods: tuple[str, ...] = METHODS) -> Overlay
             q_by_type[name] = geodetector.q_statistic(
                 everything, best_strata(surfaces[name], everything, methods).codes
             )
-    q_others = {
-        name: geodetector.q_statistic(density, strata[name]) for name in names if name not in q_by_type
-    }
+    q_others = {name: geodetector.q_statistic(density, strata[name]) for name in names if name not in q_by_type}
     weights = two_level_weights(q_places, q_by_type, q_others)
     scaled = {name: (s - s.min()) / max(np.ptp(s), 1e-300) for name, s in surfaces.items()}
     return Overlay(np.sum([weights[name] * scaled[name] for name in names], axis=0), weights, density, strata)
@@ -67,20 +66,11 @@ def detector_tables(overlay: Overlay, seed: int) -> dict[str, pd.DataFrame]:
     """The four detectors: `factors`, `pairs` (interaction and ecological) and `strata` (risk)."""
     y, strata = overlay.density, overlay.strata
     factors = [
-        {
-            "factor": name,
-            "weight": overlay.weights.get(name),
-            **vars(geodetector.geodetector_q(y, codes, seed=seed)),
-        }
+        {"factor": name, "weight": overlay.weights.get(name), **vars(geodetector.geodetector_q(y, codes, seed=seed))}
         for name, codes in strata.items()
     ]
     pairs = [
-        (
-            a,
-            b,
-            *geodetector.interaction(y, strata[a], strata[b]),
-            *geodetector.ecological(y, strata[a], strata[b]),
-        )
+        (a, b, *geodetector.interaction(y, strata[a], strata[b]), *geodetector.ecological(y, strata[a], strata[b]))
         for a, b in itertools.combinations(overlay.weights, 2)
     ]
     risks = {name: geodetector.risk_detector(y, codes + 1) for name, codes in strata.items()}

@@ -12,11 +12,7 @@ def deviance_explained(share: Array, counts: Array) -> float:
     """1 is perfect, 0 no better than an even spread. Only the pattern is judged: the total is taken as known."""
     total, saturated = counts.sum(), xlogy(counts, counts).sum()
     null = saturated - xlogy(total, counts.mean())
-    return (
-        float(1 - (saturated - xlogy(counts, share / share.sum() * total).sum()) / null)
-        if null > 1e-12
-        else 0.0
-    )
+    return float(1 - (saturated - xlogy(counts, share / share.sum() * total).sum()) / null) if null > 1e-12 else 0.0
 
 
 def capture(share: Array, counts: Array, fractions: Array) -> Array:
@@ -31,9 +27,5 @@ def score(share: Array, counts: Array) -> dict[str, float]:
     caught, possible = (capture(ranking, counts, np.array(TOPS)) for ranking in (share, counts))
     result = {"deviance_explained": deviance_explained(share, counts)}
     for top, got, most in zip(TOPS, caught, possible, strict=True):
-        result |= {
-            f"top_{top * 100:.0f}": got,
-            f"pai_{top * 100:.0f}": got / top,
-            f"pei_{top * 100:.0f}": got / most,
-        }
+        result |= {f"top_{top * 100:.0f}": got, f"pai_{top * 100:.0f}": got / top, f"pei_{top * 100:.0f}": got / most}
     return result

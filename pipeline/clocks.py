@@ -19,14 +19,13 @@ from pipeline.values import flags, numbers
 CLOCKS = ("call", "dispatch", "enroute", "arrival", "clear")
 _PARTS = ("year", "month", "day", "hour", "minute")
 ROLES = (*CLOCKS, "duration", *_PARTS)
-_OTHER_TIMES = re.compile(
-    r"updat|modif|edit|load|export|birth|hospital|transport|watch|as of|number|\bid\b|\bno\b"
-)
+_OTHER_TIMES = re.compile(r"updat|modif|edit|load|export|birth|hospital|transport|watch|as of|number|\bid\b|\bno\b")
 
 
 def _kind(sample: Batch, column: str) -> str | None:
     """ "stamp" (date and time), "date" (perhaps with a false midnight), "clock", "digits" (as 1405), or None."""
-    text = sample.text(column).drop_null()[:500]
+    text = sample.text(column).drop_null()
+    text = text.take(np.arange(0, len(text), len(text) // 150 + 1))
     if not len(text):
         return None
     stamps = TimeParser().parse(text)
@@ -60,19 +59,12 @@ def find_time_columns(table: Table, sample: Batch) -> Roles:
         named = {c: kind for c in candidates(free, clock) if (kind := _kind(sample, c))}
         if clock == "call" and not named:
             spelled = [
-                c
-                for c in free
-                if flags(pc.match_substring_regex(sample.text(c), r"\d[-/.:年]\d+[-/.:月]\d")).any()
+                c for c in free if flags(pc.match_substring_regex(sample.text(c), r"\d[-/.:年]\d+[-/.:月]\d")).any()
             ]
             named = {c: kind for c in spelled if (kind := _kind(sample, c)) in ("stamp", "date", "clock")}
         timed = next((c for c, kind in named.items() if kind in ("stamp", "clock")), None)
         timed = timed or next(
-            (
-                c
-                for c, kind in named.items()
-                if kind == "digits" and re.search("time|zeit|hora|heure", c, re.I)
-            ),
-            None,
+            (c for c, kind in named.items() if kind == "digits" and re.search("time|zeit|hora|heure", c, re.I)), None
         )
         dated = [c for c, kind in named.items() if kind in ("date", "stamp")][:1]
         if timed and named[timed] == "stamp":
@@ -149,9 +141,7 @@ class Timeline:
 
     def _weigh(self, stamps: Stamps, text: object, column: str) -> None:
         day_first, month_first = np.isfinite(stamps.day_first), np.isfinite(stamps.month_first)
-        self.votes.update(
-            dmy=int((day_first & ~month_first).sum()), mdy=int((month_first & ~day_first).sum())
-        )
+        self.votes.update(dmy=int((day_first & ~month_first).sum()), mdy=int((month_first & ~day_first).sum()))
         unsure = np.flatnonzero(day_first & month_first & (stamps.day_first != stamps.month_first))
         if len(unsure) and self._ambiguous is None:
             example = pc.take(text, unsure[:1])[0].as_py()
@@ -175,13 +165,10 @@ class Timeline:
             undated = np.isnan(np.fmax(stamps.day_first, stamps.month_first))
             both = [
                 np.where(undated, base + next_day, own) * DAY_S + clock_s
-                for own, base in (
-                    (stamps.day_first, first.day_first),
-                    (stamps.month_first, first.month_first),
-                )
+                for own, base in ((stamps.day_first, first.day_first), (stamps.month_first, first.month_first))
             ]
             self._parts[clock].append(
-                (both[0], both[0] if np.array_equal(*both, equal_nan=True) else both[1])
+                (both[0], both[0] if np.array_equal(both[0], both[1], equal_nan=True) else both[1])
             )
         for column in self._roles.get("duration", ())[:1]:
             self._durations.append(times.durations_s(batch.text(column), self._unit_s))
@@ -230,18 +217,13 @@ class Timeline:
                 result["enroute_s"] = np.zeros(self._rows, np.float32)
             elif "attendance" in tokens(column):
                 result["dispatch_s"] = np.zeros(self._rows, np.float32)
-            unit = (
-                f", in {'minutes' if self._unit_s == 60 else 'seconds'} to judge by its size"
-                * self._unit_guessed
-            )
+            unit = f", in {'minutes' if self._unit_s == 60 else 'seconds'} to judge by its size" * self._unit_guessed
             notes.append(
                 f"{self._name}: {column} was read as {'travel time' if travel else 'the time to arrival'}{unit}."
             )
         offset = np.concatenate(self._offsets) if self._offsets else np.zeros(0)
         if reading.timezone and np.isfinite(offset).any():
-            call = np.where(
-                np.isfinite(offset), _in_zone(call - np.nan_to_num(offset), reading.timezone), call
-            )
+            call = np.where(np.isfinite(offset), _in_zone(call - np.nan_to_num(offset), reading.timezone), call)
         elif (offset == 0).any() and not np.nan_to_num(offset).any():
             notes.append(f"{self._name}: times are in UTC. Set reading.timezone to see local hours.")
         return {"call": call, **result}, notes
@@ -249,8 +231,6 @@ class Timeline:
 
 def _in_zone(utc_s: Array, name: str) -> Array:
     if name not in zoneinfo.available_timezones():
-        raise InputError(
-            f"'{name}' is not a known time zone. Use a name such as Europe/London or America/Chicago."
-        )
+        raise InputError(f"'{name}' is not a known time zone. Use a name such as Europe/London or America/Chicago.")
     local = pd.to_datetime(utc_s, unit="s", utc=True).tz_convert(name).tz_localize(None)
     return np.asarray((local - pd.Timestamp(0)).total_seconds())

@@ -59,7 +59,7 @@ def tokens(name: str) -> str:
 @functools.cache
 def _names(role: str) -> tuple[str, ...]:
     row = next(row for row in data.vocabulary("columns") if row["role"] == role)
-    return tuple(words.plain(name) for name in row["names"].split("|"))
+    return tuple(tokens(name) for name in row["names"].split("|"))
 
 
 def rank(column: str, role: str) -> tuple[int, int] | None:
@@ -92,9 +92,7 @@ def corrected(found: Roles, table: Table, reading: Reading) -> Roles:
     spelled = {words.plain(column): column for column in table.columns} | {c: c for c in table.columns}
     roles = dict(found)
     for role, names in reading.columns.items():
-        if present := [
-            spelled[key] for n in names if (key := n if n in spelled else words.plain(n)) in spelled
-        ]:
+        if present := [spelled[key] for n in names if (key := n if n in spelled else words.plain(n)) in spelled]:
             roles[role] = tuple(present)
         elif not names:
             roles.pop(role, None)
@@ -105,9 +103,7 @@ def refuse_unknown(tables: list[Table], reading: Reading, roles: Iterable[str]) 
     known = {words.plain(column) for table in tables for column in table.columns}
     for role, names in reading.columns.items():
         if role not in roles:
-            raise InputError(
-                f"'{role}' is not a column role for {tables[0].name}. Use one of: {', '.join(roles)}."
-            )
+            raise InputError(f"'{role}' is not a column role for {tables[0].name}. Use one of: {', '.join(roles)}.")
         for name in names:
             if words.plain(name) not in known:
                 raise InputError(

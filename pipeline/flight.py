@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 from scipy.spatial.distance import cdist
 
-from pipeline.geo import Array
+from pipeline.geo import Array, prepared
 
 _MARGIN_M = 15.0
 
@@ -26,10 +26,9 @@ class Airspace:
             before, after = xy - np.roll(xy, 1, axis=0), np.roll(xy, -1, axis=0) - xy
             corners.append(xy[before[:, 0] * after[:, 1] > before[:, 1] * after[:, 0]])
         self._corners, self._padded = np.concatenate(corners), padded
-        shapely.prepare(self._zones)
 
     def forbids(self, xy: Array) -> Array:
-        return np.asarray(shapely.intersects_xy(self._zones, *xy.T))
+        return np.asarray(shapely.intersects_xy(prepared(self._zones), *xy.T))
 
     def outside(self, xy: Array) -> Array:
         """The points, with any inside a zone moved to just beyond its edge."""
@@ -39,10 +38,10 @@ class Airspace:
         return moved
 
     def _straight(self, a: Array, b: Array) -> Array:
-        metres = np.asarray(cdist(a, b))
+        metres, zones = np.asarray(cdist(a, b)), prepared(self._zones)
         for row, start in enumerate(a if len(self._corners) else ()):
             legs = shapely.linestrings(np.stack([np.broadcast_to(start, b.shape), b], axis=1))
-            metres[row, shapely.intersects(self._zones, legs)] = np.inf
+            metres[row, shapely.intersects(zones, legs)] = np.inf
         return metres
 
     def metres(self, bases: Array, scenes: Array) -> Array:
@@ -51,9 +50,7 @@ class Airspace:
         if len(self._corners) and len(bases):
             n = len(self._corners)
             legs = self._straight(np.r_[self._corners, bases], self._corners)
-            graph = csgraph_from_dense(
-                np.c_[legs, np.full((len(legs), len(bases)), np.inf)], null_value=np.inf
-            )
+            graph = csgraph_from_dense(np.c_[legs, np.full((len(legs), len(bases)), np.inf)], null_value=np.inf)
             to_corner = dijkstra(sparse.csr_array(graph), indices=n + np.arange(len(bases)))[:, :n]
             for corner, onward in enumerate(self._straight(self._corners, scenes)):
                 np.minimum(metres, to_corner[:, corner, None] + onward, out=metres)

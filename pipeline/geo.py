@@ -27,9 +27,7 @@ def parse_crs(text: str, where: str) -> pyproj.CRS:
             return pyproj.CRS.from_wkt(text)
     except pyproj.exceptions.CRSError:
         pass
-    raise InputError(
-        f"{where}: '{text[:60]}' is not a known coordinate system. Give a code such as EPSG:27700."
-    )
+    raise InputError(f"{where}: '{text[:60]}' is not a known coordinate system. Give a code such as EPSG:27700.")
 
 
 @functools.lru_cache(maxsize=32)
@@ -38,9 +36,7 @@ def _transformer(source: Any, target: Any) -> pyproj.Transformer:
 
 
 def to_lonlat(x: Array, y: Array, crs: Any) -> tuple[Array, Array]:
-    lon, lat = _transformer(crs, WGS84).transform(
-        np.r_[x, 0, 0], np.r_[y, 0, 0]
-    )  # pyproj takes one point as a scalar
+    lon, lat = _transformer(crs, WGS84).transform(np.r_[x, 0, 0], np.r_[y, 0, 0])  # pyproj takes one point as a scalar
     return lon[:-2], lat[:-2]
 
 
@@ -52,6 +48,13 @@ def great_circle_m(lon1: Any, lat1: Any, lon2: Any, lat2: Any) -> Array:
     a, b = np.radians(lat1), np.radians(lat2)
     half = np.sin((b - a) / 2) ** 2 + np.cos(a) * np.cos(b) * np.sin(np.radians(lon2 - lon1) / 2) ** 2
     return np.asarray(2 * _EARTH_M * np.arcsin(np.sqrt(np.minimum(half, 1))))
+
+
+def prepared(shape: Any) -> Any:
+    """An indexed copy for many tests. GEOS's index is not safe to share between threads, so the original has none."""
+    copy = shapely.from_wkb(shapely.to_wkb(shape))
+    shapely.prepare(copy)
+    return copy
 
 
 def polygonal(shape: Any) -> Any:
@@ -73,9 +76,7 @@ class Plane:
         return f"+proj=aeqd +lon_0={self.lon} +lat_0={self.lat} +datum=WGS84"
 
     def xy(self, lon: Any, lat: Any) -> Array:
-        return np.column_stack(_transformer(WGS84, self._crs).transform(np.r_[lon, 0, 0], np.r_[lat, 0, 0]))[
-            :-2
-        ]
+        return np.column_stack(_transformer(WGS84, self._crs).transform(np.r_[lon, 0, 0], np.r_[lat, 0, 0]))[:-2]
 
     def lonlat(self, xy: Array) -> tuple[Array, Array]:
         return to_lonlat(xy[:, 0], xy[:, 1], self._crs)

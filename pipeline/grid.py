@@ -20,9 +20,7 @@ def cells_of(lon: Array, lat: Array, resolution: int) -> Array:
     cells = np.empty(len(lon), dtype=np.int64)
     for start in range(0, len(lon), 100_000):
         part = slice(start, start + 100_000)
-        cells[part] = list(
-            map(h3.latlng_to_cell, lat[part].tolist(), lon[part].tolist(), itertools.repeat(resolution))
-        )
+        cells[part] = list(map(h3.latlng_to_cell, lat[part].tolist(), lon[part].tolist(), itertools.repeat(resolution)))
     return cells
 
 
@@ -67,9 +65,7 @@ class Grid:
         """Each cell's outline, in degrees."""
         rings = [h3.cell_to_boundary(cell) for cell in self.cells.tolist()]
         owner = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
-        return np.asarray(
-            shapely.polygons(shapely.linearrings(np.concatenate(rings)[:, ::-1], indices=owner))
-        )
+        return np.asarray(shapely.polygons(shapely.linearrings(np.concatenate(rings)[:, ::-1], indices=owner)))
 
     @functools.cached_property
     def planar_shapes(self) -> Array:
@@ -98,9 +94,7 @@ class Grid:
 
     def total(self, position: Array, weight: Array | None = None) -> Array:
         inside = position >= 0
-        return np.bincount(position[inside], None if weight is None else weight[inside], len(self)).astype(
-            float
-        )
+        return np.bincount(position[inside], None if weight is None else weight[inside], len(self)).astype(float)
 
     def coarser(self, steps: int) -> Array:
         """Each cell's ancestor, numbered from 0."""
@@ -113,10 +107,7 @@ class Grid:
         points, areas = people[~is_area], people[is_area]
         shapes = shapely.make_valid(self.plane.project(areas["shape"].to_numpy()))
         area, cell = shapely.STRtree(self.planar_shapes).query(shapes, "intersects")
-        share = (
-            shapely.area(shapely.intersection(shapes[area], self.planar_shapes[cell]))
-            / shapely.area(shapes)[area]
-        )
+        share = shapely.area(shapely.intersection(shapes[area], self.planar_shapes[cell])) / shapely.area(shapes)[area]
         spread = self.total(cell, areas["count"].to_numpy()[area] * share)
         return spread + self.total(self.locate(points["lon"], points["lat"]), points["count"].to_numpy())
 
@@ -191,6 +182,4 @@ def deviational_ellipse(lon: Array, lat: Array, share: float = 0.68) -> Any:
     sigma = np.sqrt(np.maximum(variance, 100))
     scale = max(np.quantile(np.linalg.norm((xy - middle) @ axes / sigma, axis=1), share), 0.1)
     turn = np.linspace(0, 2 * np.pi, 128, endpoint=False)
-    return plane.unproject(
-        shapely.Polygon(middle + (np.c_[np.cos(turn), np.sin(turn)] * sigma * scale) @ axes.T)
-    )
+    return plane.unproject(shapely.Polygon(middle + (np.c_[np.cos(turn), np.sin(turn)] * sigma * scale) @ axes.T))

@@ -49,16 +49,10 @@ def _type_columns(table: Table, sample: Batch) -> tuple[str, ...]:
     def repeats(column: str) -> bool:
         return bool(pc.count_distinct(sample.text(column)).as_py() <= max(len(sample.rows) / 2, 30))
 
-    named = [
-        c
-        for c in candidates(table.columns, "type")
-        if not re.search("(?i)group$", c) or rank(c, "type")[1] == 0
-    ]  # type: ignore[index]
+    named = candidates(table.columns, "type")
     if named:
         return tuple(([c for c in named if repeats(c)] or named[:1])[:3])
-    wordy = [
-        c for c in table.columns if flags(pc.match_substring_regex(sample.text(c), r"\pL{2}")).mean() > 0.5
-    ]
+    wordy = [c for c in table.columns if flags(pc.match_substring_regex(sample.text(c), r"\pL{2}")).mean() > 0.5]
     known = [
         c
         for c in wordy
@@ -80,16 +74,10 @@ def _read_batch(batch: Batch, roles: Roles, labels: dict[str, Labels]) -> dict[s
         read["id"] = np.where(flags(pc.match_substring_regex(number, "[^0]")), hashed, np.uint64(0))
     for role in _COUNTS:
         if role in roles:
-            values = np.array([numbers(batch.text(column), counts=True) for column in roles[role]]).clip(
-                0, 1e6
-            )
-            read[role] = np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0)).astype(
-                np.float32
-            )
+            values = np.array([numbers(batch.text(column), counts=True) for column in roles[role]]).clip(0, 1e6)
+            read[role] = np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0)).astype(np.float32)
     if "unit_type" in roles:
-        read["unit_type"] = each_distinct(batch.text(roles["unit_type"][0]), unit_kind, OTHER_UNIT).astype(
-            np.int8
-        )
+        read["unit_type"] = each_distinct(batch.text(roles["unit_type"][0]), unit_kind, OTHER_UNIT).astype(np.int8)
     return read
 
 
@@ -145,9 +133,7 @@ def read_incidents(sources: Iterable[Source], reading: Reading) -> Records:
     merge_units(columns, reason)
     undated = int((np.isnan(columns["call"]) & (reason == 0)).sum())
     if undated:
-        notes.append(
-            f"{undated:,} incidents have no date. They count towards risk, but not in tests over time."
-        )
+        notes.append(f"{undated:,} incidents have no date. They count towards risk, but not in tests over time.")
     seconds = np.where(
         np.isnan(columns["call"]), np.iinfo(np.int64).min, np.nan_to_num(columns["call"]).astype(np.int64)
     )
@@ -157,9 +143,7 @@ def read_incidents(sources: Iterable[Source], reading: Reading) -> Records:
 
 
 def _tidy_type(text: str) -> str:
-    return classes.SEPARATOR.join(
-        re.sub(r"^(\d+)\.0$", r"\1", part) for part in text.split(classes.SEPARATOR) if part
-    )
+    return classes.SEPARATOR.join(re.sub(r"^(\d+)\.0$", r"\1", part) for part in text.split(classes.SEPARATOR) if part)
 
 
 def _void_impossible(columns: dict[str, Array]) -> list[str]:
@@ -167,9 +151,7 @@ def _void_impossible(columns: dict[str, Array]) -> list[str]:
     for name in (f"{clock}_s" for clock in clocks.CLOCKS[1:]):
         if name in columns:
             columns[name][columns[name] < 0] = np.nan
-    return [
-        f"{early:,} rows arrive before the call. Their timing is void; the incidents still count."
-    ] * bool(early)
+    return [f"{early:,} rows arrive before the call. Their timing is void; the incidents still count."] * bool(early)
 
 
 def classify(incidents: pd.DataFrame, corrections: Mapping[str, str]) -> tuple[pd.Categorical, pd.DataFrame]:

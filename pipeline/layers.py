@@ -39,9 +39,7 @@ def by_name(roles: Sequence[str]) -> Callable[[Table, Batch], Roles]:
             text = sample.text(column).drop_null()
             return len(text) > 0 and (role not in _NUMERIC or np.isfinite(numbers(text)).mean() > 0.5)
 
-        return {
-            role: tuple(c for c in candidates(table.columns, role) if fits(c, role))[:1] for role in roles
-        }
+        return {role: tuple(c for c in candidates(table.columns, role) if fits(c, role))[:1] for role in roles}
 
     return find
 
@@ -60,10 +58,7 @@ def read_rows(
                 if role in _NUMERIC:
                     part[role] = numbers(batch.text(names[0]), counts=role != "density")
                 elif role not in places.ROLES:
-                    texts = [
-                        pc.binary_join_element_wise(f"{n}=" * (len(names) > 1), batch.text(n), "")
-                        for n in names
-                    ]
+                    texts = [pc.binary_join_element_wise(f"{n}=" * (len(names) > 1), batch.text(n), "") for n in names]
                     part[role] = pc.coalesce(*texts).to_pylist()
             parts.append(pd.DataFrame(part))
         frame = pd.concat(parts, ignore_index=True)
@@ -77,9 +72,7 @@ def read_rows(
 
 def _names(columns: dict[str, Any], prefix: str, *, unique: bool = True) -> Array:
     """A name for every row. With `unique`, later rows of one name get a number."""
-    given = pd.Series(columns.get("name", [None] * len(columns["row"])), dtype=object).map(
-        label, na_action="ignore"
-    )
+    given = pd.Series(columns.get("name", [None] * len(columns["row"])), dtype=object).map(label, na_action="ignore")
     names = given.fillna(pd.Series(np.arange(1, len(given) + 1).astype(str))).astype(str)
     names = names.where(~names.str.fullmatch(r"\d+"), f"{prefix} " + names)
     repeat = names.groupby(names).cumcount() * unique
@@ -101,9 +94,7 @@ def read_stations(source: Source, reading: Reading, prefix: str = "Station") -> 
     _tidy_labels(columns)
     if "fixed" in columns:
         columns["fixed"] = (
-            pd.Series(columns["fixed"], dtype="str")
-            .str.fullmatch("(?i)y|yes|true|1|x|ja|oui|si")
-            .to_numpy(bool)
+            pd.Series(columns["fixed"], dtype="str").str.fullmatch("(?i)y|yes|true|1|x|ja|oui|si").to_numpy(bool)
         )
     return account(opened, columns, reason, notes)
 
@@ -127,13 +118,9 @@ def read_pois(sources: Iterable[Source], reading: Reading, corrections: Mapping[
             category[columns["file"] == number] = stem
             found[stem] = classes.poi_class(stem, rules) if rules.find(stem) else (stem, stem, "file name")
     columns["category"] = category.to_numpy()
-    columns["class"], columns["group"], columns["rule"] = np.array(
-        [found[text] for text in category], dtype=object
-    ).T
+    columns["class"], columns["group"], columns["rule"] = np.array([found[text] for text in category], dtype=object).T
     columns["name"] = pd.Series(columns.get("name", [None] * size), dtype=object).fillna("").to_numpy()
-    identity = pd.DataFrame(
-        {"name": map(words.plain, columns["name"]), "class": columns["class"], "reason": reason}
-    )
+    identity = pd.DataFrame({"name": map(words.plain, columns["name"]), "class": columns["class"], "reason": reason})
     twice = identity.assign(lon=columns["lon"].round(5), lat=columns["lat"].round(5)).duplicated().to_numpy()
     reason[twice & (reason == 0)] = places.DUPLICATE
     return account(opened, columns, reason, notes)
@@ -141,14 +128,12 @@ def read_pois(sources: Iterable[Source], reading: Reading, corrections: Mapping[
 
 def _mend_areas(columns: dict[str, Any]) -> Array:
     """Repair the polygons in place, blank every other shape, and say which rows are areas."""
-    shapes = np.array(
-        [s if isinstance(s, shapely.Geometry) else None for s in columns["shape"]], dtype=object
-    )
+    shapes = np.array([s if isinstance(s, shapely.Geometry) else None for s in columns["shape"]], dtype=object)
     is_area = shapely.get_dimensions(shapes) == 2
     for row in np.flatnonzero(is_area & (~shapely.is_valid(shapes) | (shapely.get_type_id(shapes) == 7))):
         shapes[row] = geo.polygonal(shapes[row])
     is_area &= shapely.area(shapes) > 0
-    columns["shape"] = np.where(is_area, shapes, None)
+    columns["shape"] = np.where(is_area, shapes, np.array(None))
     return np.asarray(is_area)
 
 
@@ -180,11 +165,7 @@ def read_population(source: Source, reading: Reading, density_per: str | None = 
             table.name, table.how, tuple(c for c in table.columns if rank(c, "density") is None), table.reader
         )
         roles = by_name(("count",))(counts, sample)
-        return (
-            roles
-            if roles["count"] and "density" not in reading.columns
-            else by_name(("density",))(table, sample)
-        )
+        return roles if roles["count"] and "density" not in reading.columns else by_name(("density",))(table, sample)
 
     opened, notes = open_all([source], "population", reading, ROLES["population"], find)
     columns, reason = read_rows(opened, reading, notes, shapes=True)
@@ -192,16 +173,14 @@ def read_population(source: Source, reading: Reading, density_per: str | None = 
     if "count" not in columns:
         if "density" not in columns:
             raise InputError(
-                f"{source.name} has no column of people. Set the `count` or `density` column; its columns are: {listing(opened[0].table)}."
+                f"{source.name} has no column of people. Set the `count` or `density` column; its columns are: "
+                f"{listing(opened[0].table)}."
             )
         if not is_area.any():
-            raise InputError(
-                f"{source.name} gives densities at points, which have no area. Give counts, or polygons."
-            )
+            raise InputError(f"{source.name} gives densities at points, which have no area. Give counts, or polygons.")
         name = next(item.roles["density"][0] for item in opened if "density" in item.roles)
         unit = next(
-            (m2 for pattern, m2 in _M2_PER_UNIT.items() if re.search(pattern, density_per or tokens(name))),
-            None,
+            (m2 for pattern, m2 in _M2_PER_UNIT.items() if re.search(pattern, density_per or tokens(name))), None
         )
         if unit is None:
             notes.append(
@@ -209,8 +188,7 @@ def read_population(source: Source, reading: Reading, density_per: str | None = 
             )
         earth = pyproj.Geod(ellps="WGS84")
         area = [
-            abs(earth.geometry_area_perimeter(shapely.orient_polygons(s))[0]) if s else np.nan
-            for s in columns["shape"]
+            abs(earth.geometry_area_perimeter(shapely.orient_polygons(s))[0]) if s else np.nan for s in columns["shape"]
         ]
         columns["count"] = columns.pop("density") * np.array(area) / (unit or 1e6)
     reason[(reason == 0) & ~(columns["count"] >= 0)] = places.NO_NUMBER

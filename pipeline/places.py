@@ -56,8 +56,7 @@ def find_place_columns(table: Table, sample: Batch) -> Roles:
         return [
             c
             for c in named
-            if not len(filled[c])
-            or flags(pc.match_substring_regex(filled[c], r"^\W?\w?\W?\d[^(]*$")).mean() > 0.3
+            if not len(filled[c]) or flags(pc.match_substring_regex(filled[c], r"^\W?\w?\W?\d[^(]*$")).mean() > 0.3
         ]
 
     pairs = [
@@ -110,11 +109,7 @@ class PlaceReader:
 
     def _sources(self, batch: Batch) -> list[tuple[str, ...]]:
         pairs = zip(self._roles.get("lon", ()), self._roles.get("lat", ()), strict=True)
-        return [
-            *([()] if batch.shapes is not None else []),
-            *pairs,
-            *((c,) for c in self._roles.get("point", ())),
-        ]
+        return [*([()] if batch.shapes is not None else []), *pairs, *((c,) for c in self._roles.get("point", ()))]
 
     def _raw(self, batch: Batch, columns: tuple[str, ...]) -> tuple[Array, Array, Array]:
         """x, y, and the reason that would apply where they are NaN."""
@@ -171,11 +166,7 @@ class PlaceReader:
         projected = self._projected(*shapely.get_coordinates(shapes).T)
         if projected and getattr(self._crs, "is_geographic", True):
             raise self._no_crs("the geometry")
-        return (
-            geo.shapes_to_lonlat(shapes, self._crs)
-            if projected or self._table.crs
-            else shapely.force_2d(shapes)
-        )
+        return geo.shapes_to_lonlat(shapes, self._crs) if projected or self._table.crs else shapely.force_2d(shapes)
 
     def _no_crs(self, name: str) -> InputError:
         return InputError(
@@ -201,9 +192,7 @@ class PlaceReader:
         if waiting and not used:
             raise self._no_crs(waiting[0][0])
         file = self._table.name
-        return [
-            f"{file}: {count:,} rows were placed from {name}, which filled gaps." for name, count in used[1:]
-        ] + [
+        return [f"{file}: {count:,} rows were placed from {name}, which filled gaps." for name, count in used[1:]] + [
             f"{file}: {count:,} rows could be placed from {name} if you give the coordinate system (--crs)."
             for name, count in waiting
         ]
@@ -223,9 +212,7 @@ def _pair(text: pa.Array) -> tuple[Array, Array]:
         hit = flags(found.is_valid())
         x[gaps[hit]], y[gaps[hit]] = (numbers(found.field(axis).filter(hit)) for axis in "xy")
         gaps = gaps[~hit]
-    x[gaps], y[gaps] = _middles(
-        shapely.from_wkt(text.take(gaps).to_numpy(zero_copy_only=False), on_invalid="ignore")
-    )
+    x[gaps], y[gaps] = _middles(shapely.from_wkt(text.take(gaps).to_numpy(zero_copy_only=False), on_invalid="ignore"))
     return x, y
 
 
@@ -242,9 +229,7 @@ def settle(lon: Array, lat: Array, reason: Array, name: str) -> list[str]:
         swapped = (reason == 0) & (np.abs(lat - x) < 1) & (np.abs(lon - y) < 1) & (abs(x - y) > 4)
         lon[swapped], lat[swapped] = lat[swapped], lon[swapped]
         if swapped.any():
-            notes.append(
-                f"{name}: {swapped.sum():,} rows had latitude and longitude swapped, and were put right."
-            )
+            notes.append(f"{name}: {swapped.sum():,} rows had latitude and longitude swapped, and were put right.")
         for digits in (1, 2, 3):
             if len(some) > 20 and np.mean(np.abs(lat[some].round(digits) - lat[some]) < 1e-9) > 0.9:
                 notes.append(

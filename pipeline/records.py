@@ -62,9 +62,7 @@ def open_all(
         for table in tables:
             try:
                 sample = table.sample()
-                found = corrected(
-                    places.find_place_columns(table, sample) | find(table, sample), table, reading
-                )
+                found = corrected(places.find_place_columns(table, sample) | find(table, sample), table, reading)
                 if sample.shapes is None and not found.keys() & set(places.ROLES):
                     refuse_unknown([table], reading, (*places.ROLES, *roles))
                     raise places.PlaceReader(table, found, reading).no_coordinates()

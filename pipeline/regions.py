@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from pipeline import geo
-from pipeline.geo import Array
+from pipeline.geo import Array, prepared
 
 
 @dataclass(frozen=True)
@@ -23,28 +23,25 @@ class Raster:
     def over(cls, outline: Any, pixels: int) -> "Raster":
         step = float(np.ceil(np.sqrt(outline.area / pixels)))
         cover = outline.buffer(step)
-        shapely.prepare(cover)
         rows = []
         for part in shapely.get_parts(cover):
             west, south, east, north = np.round(np.array(part.bounds) / step).astype(int)
             y, x = (axis.ravel() for axis in np.mgrid[south : north + 1, west : east + 1])
             rows.append(np.c_[y, x][shapely.contains_xy(part, x * step, y * step)])
         xy = np.unique(np.concatenate(rows), axis=0)[:, ::-1] * step
-        return cls(outline, step, xy, shapely.contains_xy(outline, *xy.T))
+        return cls(outline, step, xy, shapely.contains_xy(prepared(outline), *xy.T))
 
     def regions(self, label: Array) -> dict[int, Any]:
         """One valid area for each label; together they tile the outline."""
         x, y = self.xy.T
-        starts = np.flatnonzero(
-            np.r_[True, (np.diff(label) != 0) | (np.diff(x) != self.step_m) | (np.diff(y) != 0)]
-        )
+        starts = np.flatnonzero(np.r_[True, (np.diff(label) != 0) | (np.diff(x) != self.step_m) | (np.diff(y) != 0)])
         ends, half = np.r_[starts[1:], len(x)] - 1, self.step_m / 2
         runs = shapely.box(x[starts] - half, y[starts] - half, x[ends] + half, y[starts] + half)
-        shapely.prepare(self.outline)
+        outline = prepared(self.outline)
         found = {}
         for value in np.unique(label):
             area = shapely.union_all(runs[label[starts] == value]).simplify(0)
-            found[int(value)] = area if self.outline.contains(area) else geo.polygonal(area & self.outline)
+            found[int(value)] = area if outline.contains(area) else geo.polygonal(area & outline)
         return {value: area for value, area in found.items() if not area.is_empty}
 
 

@@ -25,6 +25,7 @@ _DOTTED = re.compile(
     rf"(?:^|(?<=\d[ t])|(?<=klo ))(?P<hour>\d\d?)\.(?P<minute>\d\d)(?:\.(?P<second>\d\d))?(?![.\d]){_TAIL}$"
 )
 _COMPACT = re.compile(rf"(?<=\d{{8}}[ t])(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)?{_TAIL}$")
+_DATE_AND_HOUR = re.compile(r"([\d./-]{6,10})[ T](\d\d?)", re.ASCII)
 _AFTER_HOUR = re.compile(rf"(?P<minute>\d\d?)(?::(?P<second>\d\d?))?{_TAIL}")
 
 
@@ -39,9 +40,7 @@ class Stamps:
 
 
 def _day(year: int, month: int, day: int) -> float:
-    year += (
-        (2000 if year < 70 else 1900) if year < 100 else 1911 * (year < 200)
-    )  # three digits: Taiwan's calendar
+    year += (2000 if year < 70 else 1900) if year < 100 else 1911 * (year < 200)  # three digits: Taiwan's calendar
     try:
         # Systems write 1899 or 1900 for "no date".
         return float(datetime.date(year, month, day).toordinal() - _EPOCH) if 1901 < year < 2200 else _NAN
@@ -56,9 +55,7 @@ def _date(text: str) -> tuple[float, float]:
     parts = [int(part[:9]) for part in digits]
     if len(parts) == 2:
         named = [
-            m
-            for word in re.findall(r"[^\W\d]{3,}", text)
-            if (m := words.first_match(word, words.rules("months")))
+            m for word in re.findall(r"[^\W\d]{3,}", text) if (m := words.first_match(word, words.rules("months")))
         ]
         if named:
             year, day = parts if len(digits[0]) == 4 else parts[::-1]
@@ -106,12 +103,18 @@ class TimeParser:
     """Splits each value at its first colon: both halves repeat often, so few strings need real parsing."""
 
     def __init__(self) -> None:
+        self._dates: dict[str, tuple[float, float]] = {}
         self._heads: dict[str, tuple[float, ...]] = {}
         self._tails: dict[str, tuple[float, ...]] = {}
 
     def _head(self, text: str) -> tuple[float, ...]:
         if text not in self._heads:
-            self._heads[text] = _parse(f"{text}:00")[:3]
+            if (match := _DATE_AND_HOUR.fullmatch(text)) and int(match[2]) < 24:
+                if match[1] not in self._dates:
+                    self._dates[match[1]] = _date(match[1])
+                self._heads[text] = (*self._dates[match[1]], int(match[2]) * 3600.0)
+            else:
+                self._heads[text] = _parse(f"{text}:00")[:3]
         return self._heads[text]
 
     def _after_hour(self, text: str) -> tuple[float, ...]:
@@ -153,9 +156,7 @@ def _from_numbers(value: Array) -> Array:
     seconds[serial] = np.round((value[serial] - _EXCEL_EPOCH_DAYS) * DAY_S)
     day, clock = np.divmod(seconds, DAY_S)
     for scale in (1, 1e4, 1e6):
-        packed = np.flatnonzero(
-            (value // scale > 1950_00_00) & (value // scale < 2100_00_00) & (value % 1 == 0)
-        )
+        packed = np.flatnonzero((value // scale > 1950_00_00) & (value // scale < 2100_00_00) & (value % 1 == 0))
         date, time = np.divmod(value[packed], scale)
         day[packed], clock[packed] = (
             days_of(date // 1e4, date // 100 % 100, date % 100),
@@ -192,8 +193,4 @@ def durations_s(text: pa.Array, unit_s: float) -> Array:
         match = re.fullmatch(r"(?:(\d+):)?(\d+):(\d\d)(?:\.\d+)?", value)
         return int(match[1] or 0) * 3600 + int(match[2]) * 60 + int(match[3]) if match else _NAN
 
-    return (
-        each_distinct(text, spelled, _NAN)
-        if flags(pc.match_substring(text, ":")).any()
-        else numbers(text) * unit_s
-    )
+    return each_distinct(text, spelled, _NAN) if flags(pc.match_substring(text, ":")).any() else numbers(text) * unit_s

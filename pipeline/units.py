@@ -21,9 +21,7 @@ def merge_units(columns: dict[str, Array], reason: Array) -> None:
     """Keep each incident's first placed row, give it the first arrival's clocks, and mark the other rows."""
     kind = columns.pop("unit_type", None)
     if kind is not None and (kind == SQUAD).any():
-        columns["squads"], columns["ambulances"] = (
-            (kind == k).astype(np.float32) for k in (SQUAD, AMBULANCE)
-        )
+        columns["squads"], columns["ambulances"] = ((kind == k).astype(np.float32) for k in (SQUAD, AMBULANCE))
         for name in [name for name in columns if name.endswith("_s")]:
             columns[f"squad_{name}"] = np.where(kind == SQUAD, columns[name], np.float32("nan"))
     else:
@@ -47,8 +45,7 @@ def merge_units(columns: dict[str, Array], reason: Array) -> None:
     shift = np.nan_to_num(columns["call"][rows] - call[group])
     timing = {name: columns[name][rows] + shift for name in columns if name.endswith("_s")}
     first = {
-        prefix: np.lexsort((timing.get(f"{prefix}arrival_s", 0 * group), group))[starts]
-        for prefix in ("", "squad_")
+        prefix: np.lexsort((timing.get(f"{prefix}arrival_s", 0 * group), group))[starts] for prefix in ("", "squad_")
     }
     columns["call"][keeper] = call
     for name, values in timing.items():
@@ -72,8 +69,6 @@ def _incidents(number: Array, columns: dict[str, Array], rows: Array, placed: Ar
     group = np.cumsum(fresh) - 1
     lon, lat = (np.where(placed, columns[axis][rows], np.nan) for axis in ("lon", "lat"))
     anchor = pd.DataFrame({"lon": lon, "lat": lat}).groupby(group).transform("first")
-    elsewhere = (
-        geo.great_circle_m(lon, lat, anchor["lon"].to_numpy(), anchor["lat"].to_numpy()) > _SAME_PLACE_M
-    )
+    elsewhere = geo.great_circle_m(lon, lat, anchor["lon"].to_numpy(), anchor["lat"].to_numpy()) > _SAME_PLACE_M
     spot = np.where(elsewhere, np.round(lon, 2) * 1e5 + np.round(lat, 2), 0)
     return np.asarray(pd.Series(group).groupby([group, spot]).ngroup())

@@ -57,12 +57,7 @@ def numbers(text: pa.Array, *, counts: bool = False) -> Array:
 
 
 def _odd_number(text: str) -> float:
-    text = (
-        unicodedata.normalize("NFKC", text.replace("º", "°"))
-        .replace("−", "-")
-        .replace("–", "-")
-        .strip("'=\"$€£¥ ")
-    )
+    text = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-").replace("–", "-").strip("'=\"$€£¥ ")
     try:
         if re.fullmatch(r"-?\d{1,3}([ '’]\d{3})+(\.\d+)?", text):
             return float(re.sub("[ '’]", "", text))
@@ -89,9 +84,7 @@ class Labels:
         self._clean = clean
 
     def encode(self, text: pa.Array) -> Array:
-        codes = each_distinct(
-            text, lambda value: self._codes.setdefault(self._clean(value), len(self._codes)), -1
-        )
+        codes = each_distinct(text, lambda value: self._codes.setdefault(self._clean(value), len(self._codes)), -1)
         return codes.astype(np.int32)
 
     def decode(self, codes: Array) -> pd.Categorical:

@@ -27,9 +27,7 @@ def phrase_pattern(phrases: str) -> re.Pattern[str]:
     """Whole-word phrases separated by |, in which * stands for any letters and ? for one."""
     options = []
     for phrase in phrases.split("|"):
-        pieces = [
-            {"*": r"\w*", "?": r"\w"}.get(p) or re.escape(plain(p)) for p in re.split(r"([*?])", phrase)
-        ]
+        pieces = [{"*": r"\w*", "?": r"\w"}.get(p) or re.escape(plain(p)) for p in re.split(r"([*?])", phrase)]
         if body := "".join(pieces):
             options.append(body if is_unspaced(phrase) else rf"\b{body}\b")
     return re.compile("|".join(options) or "(?!)")

@@ -8,7 +8,7 @@ from solver.objective import Tables
 
 
 @numba.njit(cache=True, nogil=True)
-def _shift(tables: Tables, site: int, step: int, is_open: Array, level: Array, gain: Array) -> float:
+def _shift(tables: Tables, site: int, step: np.int64, is_open: Array, level: Array, gain: Array) -> float:
     """Open (step 1) or close (step -1) a site, keeping every site's gain current; returns the change in value.
 
     `level` is each demand point's number of open sites, or under graded service its best benefit.
@@ -45,16 +45,16 @@ def _shift(tables: Tables, site: int, step: int, is_open: Array, level: Array, g
 
 
 @numba.njit(cache=True, nogil=True)
-def _draw(gain: Array, is_open: Array, price: Array, money: float, temperature: float, luck: float) -> int:
-    """A closed, affordable site, drawn with odds exp(gain / temperature); -1 when there is none."""
+def _draw(gain: Array, is_open: Array, price: Array, money: float, rent: float, temperature: float, luck: float) -> int:
+    """A closed, affordable site, drawn with odds exp((gain - rent x price) / temperature); -1 if none."""
     top, choice = -np.inf, -1
     for site in range(len(gain)):
-        if gain[site] > top and not is_open[site] and price[site] <= money:
-            top, choice = gain[site], site
+        if (gain[site] - rent * price[site]) > top and not is_open[site] and price[site] <= money:
+            top, choice = (gain[site] - rent * price[site]), site
     total, floor = 0.0, top - 10 * temperature
     for site in range(len(gain) if temperature > 0 else 0):
-        if gain[site] > floor and not is_open[site] and price[site] <= money:
-            odds = np.exp((gain[site] - top) / temperature)
+        if (gain[site] - rent * price[site]) > floor and not is_open[site] and price[site] <= money:
+            odds = np.exp(((gain[site] - rent * price[site]) - top) / temperature)
             total += odds
             # Reservoir sampling that reuses one uniform number by rescaling it.
             if luck * total < odds:
@@ -71,12 +71,14 @@ def sweep(
     state: tuple[Array, Array, Array, Array],
     wanted: Array,
     temperatures: Array,
+    rent: float,
     luck: Array,
 ) -> None:
     """Open the `wanted` sites, then redraw every open site once at each temperature.
 
     `state` is (is_open, level, gain, record); `record` holds the best plan's flags, then its value and
-    the current value. Whatever the allowance leaves over is spent greedily.
+    the current value. Whatever the allowance leaves over is spent greedily. A `rent` on prices lets
+    several cheap sites replace a dear one.
     """
     price, price_when_full, budget, most = limits
     is_open, level, gain, record = state
@@ -103,7 +105,7 @@ def sweep(
                 break
             drawn += 1
             asked = price_when_full if used >= most else price
-            site = _draw(gain, is_open, asked, budget, temperature * closing, luck[drawn % len(luck)])
+            site = _draw(gain, is_open, asked, budget, rent, temperature * closing, luck[drawn % len(luck)])
             if site < 0 or (not closing and gain[site] <= 0):
                 break
             record[n + 1] += _shift(tables, site, np.int64(1), is_open, level, gain)

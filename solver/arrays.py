@@ -1,7 +1,7 @@
 """Checks on the solver's inputs, and the sparse-matrix operations that all models share."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +9,7 @@ from scipy import sparse
 from solver.errors import SolverError
 
 Array = np.ndarray[Any, np.dtype[Any]]
-Matrix = sparse.csr_array
+Matrix: TypeAlias = sparse.csr_array
 
 
 def _floats(values: Any, name: str) -> Array:
@@ -81,13 +81,10 @@ def split_sites(n_sites: int, fixed: Iterable[int], forbidden: Iterable[int]) ->
     for name, given in (("fixed", fixed), ("forbidden", forbidden)):
         listed = np.asarray(list(given))
         indices = _floats(listed, name)
-        if (
-            listed.dtype == bool
-            or ((indices < 0) | (indices >= n_sites) | (indices != np.floor(indices))).any()
-        ):
+        if listed.dtype == bool or ((indices < 0) | (indices >= n_sites) | (indices != np.floor(indices))).any():
             raise SolverError(f"{name} must list site indices from 0 to {n_sites - 1}.")
         checked.append(np.unique(indices).astype(int))
-    both = np.intersect1d(*checked)
+    both = np.intersect1d(checked[0], checked[1])
     if both.size:
         raise SolverError(f"Site {both[0]} is both fixed and forbidden. Remove it from one list.")
     return checked[0], np.setdiff1d(np.arange(n_sites), np.concatenate(checked))

@@ -20,14 +20,7 @@ _STEPS, _PACE, _MEMORY = 200, 0.01, 0.02
 
 @numba.njit(cache=True, nogil=True, fastmath=True)
 def _bound(
-    starts: Array,
-    rows: Array,
-    columns: Array,
-    state: Array,
-    weight: Array,
-    prices: Array,
-    p: int,
-    target: float,
+    starts: Array, rows: Array, columns: Array, state: Array, weight: Array, prices: Array, p: int, target: float
 ) -> tuple[float, Array, Array, Array]:
     """The volume algorithm on one node. Improves `prices`; returns the bound, site scores, site and row usage."""
     n, m = len(columns), len(weight)
@@ -84,14 +77,7 @@ def _bound(
         for i in range(n_live):
             direction[i] += share * (slope[i] - direction[i])
         if value < bound:
-            bound, price, trial, best_score, score, pace = (
-                value,
-                trial,
-                price,
-                score,
-                best_score,
-                min(pace * 1.2, 2),
-            )
+            bound, price, trial, best_score, score, pace = (value, trial, price, score, best_score, min(pace * 1.2, 2))
             if bound < target:
                 break
         elif (failures := failures + 1) % 10 == 0:
@@ -111,9 +97,7 @@ class _Node:
     prices: Array
 
 
-def branch(
-    objective: Covering, p: int, to_beat: float, step: float, deadline: Deadline
-) -> tuple[Array | None, float]:
+def branch(objective: Covering, p: int, to_beat: float, step: float, deadline: Deadline) -> tuple[Array | None, float]:
     """The best plan of `p` sites worth at least `to_beat`, if any, and a bound on what is left unsearched."""
     starts, rows = objective.tables()[:2]
     weight, reach = objective.first, objective.reach
@@ -144,10 +128,7 @@ def branch(
         row = int(np.argmax(np.maximum(doubt, 0) ** 2 * (1 - cover) * (prices + 0.2 * weight.mean())))
         if doubt[row] > 0.1:
             near = reach.indices[reach.indptr[row] : reach.indptr[row + 1]]
-            for state, sites in (
-                (_GONE, np.setdiff1d(columns, near, assume_unique=True)),
-                (_REQUIRED, columns),
-            ):
+            for state, sites in ((_GONE, np.setdiff1d(columns, near, assume_unique=True)), (_REQUIRED, columns)):
                 changed = node.state.copy()
                 changed[row] = state
                 stack.append(_Node(bound, node.opened, node.earned, sites, changed, prices))

@@ -39,9 +39,7 @@ class Redrawn:
     optimal: bool
 
 
-def redraw(
-    territory: Territory, brigade: Array, *, max_moves: int, tolerance: float, time_limit_s: float
-) -> Redrawn:
+def redraw(territory: Territory, brigade: Array, *, max_moves: int, tolerance: float, time_limit_s: float) -> Redrawn:
     """Move at most `max_moves` districts: fewest units short first, then least travel.
 
     No brigade may vanish or fall into more pieces than it has. Each keeps its load within `tolerance` of the
@@ -62,9 +60,7 @@ def redraw(
             best = min(best, layout, key=layouts.score)
     else:
         while not deadline.passed:
-            steps = [
-                s for s in layouts.steps(best) if (s != brigade).sum() <= max_moves and layouts.allowed(s)
-            ]
+            steps = [s for s in layouts.steps(best) if (s != brigade).sum() <= max_moves and layouts.allowed(s)]
             promising = sorted(steps, key=layouts.floor)[:4]
             rival = min([best, *promising], key=layouts.score)
             if rival is best:
@@ -116,9 +112,7 @@ class _Layouts:
     def _nearest_uncached(self, stations: bytes) -> Array:
         t, columns = self._territory, np.frombuffer(stations, dtype=bool)
         result = dispatch(t.cost[:, columns], t.need, 0 * t.day, np.full(columns.sum(), np.inf))
-        return np.array(
-            [np.bincount(t.incident_district, v, len(self._today)) for v in (result.short, result.travel)]
-        )
+        return np.array([np.bincount(t.incident_district, v, len(self._today)) for v in (result.short, result.travel)])
 
     def score(self, layout: Array) -> tuple[int, float]:
         parts = [self._serve((layout == b).tobytes()) for b in self._brigades]
@@ -127,7 +121,5 @@ class _Layouts:
     def floor(self, layout: Array) -> tuple[int, float]:
         """The score without quotas, which the real one cannot beat."""
         owner = layout[self._territory.station_district]
-        short, travel = np.sum(
-            [self._nearest((owner == b).tobytes()) @ (layout == b) for b in self._brigades], axis=0
-        )
+        short, travel = np.sum([self._nearest((owner == b).tobytes()) @ (layout == b) for b in self._brigades], axis=0)
         return int(short), round(float(travel), 6)

@@ -36,11 +36,7 @@ def capacitated_coverage(
     period = np.zeros(len(weight), dtype=int) if period is None else np.unique(period, return_inverse=True)[1]
     covered = arrays.reach_count(reach, fixed) > 0
     unlimited = maximise(
-        Covering(reach[:, free], np.where(covered, 0, weight)),
-        allowance,
-        deadline.share(0.3),
-        seed=seed,
-        prove=False,
+        Covering(reach[:, free], np.where(covered, 0, weight)), allowance, deadline.share(0.3), seed=seed, prove=False
     )
     bound = weight[covered].sum() + unlimited.bound
     service = _Service(reach, weight, capacity, period, fixed, free)
@@ -66,9 +62,7 @@ def capacitated_coverage(
 class _Service:
     """Columns are shifts: one site in one period. A price is the share of a point's weight offered to sites."""
 
-    def __init__(
-        self, reach: Matrix, weight: Array, capacity: Array, period: Array, fixed: Array, free: Array
-    ) -> None:
+    def __init__(self, reach: Matrix, weight: Array, capacity: Array, period: Array, fixed: Array, free: Array) -> None:
         first, group = arrays.identical_rows(reach, period)
         self._weight = np.bincount(group, weight)
         self._period, self._n_periods = period[first], int(period.max()) + 1
@@ -76,9 +70,7 @@ class _Service:
         sites = np.r_[fixed, free]
         by_site = reach[first][:, sites].tocsc()
         self._by_site, self._capacity = by_site, np.minimum(capacity[sites], weight.sum())
-        shift = (
-            arrays.per_entry(by_site, np.arange(len(sites))) * self._n_periods + self._period[by_site.indices]
-        )
+        shift = arrays.per_entry(by_site, np.arange(len(sites))) * self._n_periods + self._period[by_site.indices]
         if self._n_periods == 1:
             shifts, self._shifts = np.arange(len(sites)), by_site.T.astype(np.float32)
         else:

@@ -39,13 +39,7 @@ def p_center(
 
 
 def plan_within(
-    costs: Matrix,
-    limit: float,
-    fixed: Array,
-    free: Array,
-    allowance: Allowance,
-    deadline: Deadline,
-    seed: int,
+    costs: Matrix, limit: float, fixed: Array, free: Array, allowance: Allowance, deadline: Deadline, seed: int
 ) -> Array:
     """Positions in `free` of an allowed plan that has everyone within the limit, or an error that says why not."""
     n_demand = costs.shape[0]
@@ -54,17 +48,13 @@ def plan_within(
     if covers.worst(plan) <= limit and covers.worst(plan) < np.inf:
         return plan
     if not proven:
-        raise SolverError(
-            "No plan that reaches all demand was found in time. Raise the time limit or add stations."
-        )
+        raise SolverError("No plan that reaches all demand was found in time. Raise the time limit or add stations.")
     refuse_unreachable(arrays.nearest(costs, np.r_[fixed, free]), np.ones(n_demand), n_demand, np.inf)
     best = arrays.nearest(costs, np.r_[fixed, free[plan]])
     missed = np.flatnonzero((best > limit) | np.isinf(best))
     widest = covers.find(np.inf, deadline)[0]
     least = covers.worst(covers.least_limit(widest, deadline)[0]) if covers.worst(widest) < np.inf else np.inf
-    remedy = (
-        f"A limit of {least:.6g} would work, as would more stations." if least < np.inf else "Add stations."
-    )
+    remedy = f"A limit of {least:.6g} would work, as would more stations." if least < np.inf else "Add stations."
     within = f" within {limit:g}" if limit < np.inf else ""
     raise InfeasibleError(
         f"That many stations cannot reach all demand{within}; {name_points(missed)} would be missed. {remedy}",

@@ -19,9 +19,7 @@ class Clusters:
     bic: Array
 
 
-def _fit(
-    xy: Array, weight: Array, k: int, start: Any, restarts: int, seed: int
-) -> tuple[Array, Array, float]:
+def _fit(xy: Array, weight: Array, k: int, start: Any, restarts: int, seed: int) -> tuple[Array, Array, float]:
     from sklearn.cluster import KMeans
 
     if k == 1:
@@ -36,15 +34,11 @@ def _bic(weight: Array, labels: Array, scatter: float, dimensions: int, least_va
     sizes = np.bincount(labels, weight)
     sizes, n = sizes[sizes > 0], weight.sum()
     variance = max(scatter / (dimensions * max(n - len(sizes), 1)), least_variance)
-    likelihood = (
-        sizes @ np.log(sizes / n) - n * dimensions / 2 * np.log(2 * np.pi * variance) - scatter / variance / 2
-    )
+    likelihood = sizes @ np.log(sizes / n) - n * dimensions / 2 * np.log(2 * np.pi * variance) - scatter / variance / 2
     return float(likelihood - len(sizes) * (dimensions + 1) / 2 * np.log(max(n, 2)))
 
 
-def x_means(
-    points: Any, weight: Any = 1.0, *, k: int | None = None, max_k: int = 16, seed: int = 0
-) -> Clusters:
+def x_means(points: Any, weight: Any = 1.0, *, k: int | None = None, max_k: int = 16, seed: int = 0) -> Clusters:
     """Cluster planar points, choosing the number by BIC unless `k` sets it.
 
     Each step splits the cluster whose split scores best. Splitting goes on to `max_k` even when the score
@@ -61,9 +55,7 @@ def x_means(
     counted = weights[weights > 0]
     xy, place = np.unique(everything[weights > 0], axis=0, return_inverse=True)
     if k is not None and not 1 <= k <= len(xy):
-        raise SolverError(
-            f"{k} bases were asked for, but demand lies at {len(xy)} places. Ask for 1 to {len(xy)}."
-        )
+        raise SolverError(f"{k} bases were asked for, but demand lies at {len(xy)} places. Ask for 1 to {len(xy)}.")
     # Scaled to Kish's effective sample size, so that the weights' unit cannot sway the score.
     mass = np.bincount(place, counted) * counted.sum() / (counted @ counted)
     spread = np.linalg.svd(xy - xy.mean(axis=0), compute_uv=False)
@@ -87,9 +79,7 @@ def x_means(
         for size in range(2, most + 1):
             centres, labels, _ = fits[-1]
             groups = [np.flatnonzero(labels == c) for c in range(size - 1)]
-            parent = max(
-                (c for c in range(size - 1) if len(groups[c]) > 1), key=lambda c: split(groups[c])[0]
-            )
+            parent = max((c for c in range(size - 1) if len(groups[c]) > 1), key=lambda c: split(groups[c])[0])
             start = np.r_[np.delete(centres, parent, axis=0), split(groups[parent])[1]]
             rivals = _fit(xy, mass, size, start, 1, seed), _fit(xy, mass, size, "k-means++", 2, seed)
             fits.append(min(rivals, key=lambda fit: fit[2]))

@@ -31,7 +31,10 @@ def least_regret(
     own_plans: list[Array],
     fixed: Array,
     p: int,
-    time_limit_s: float, *, forbidden: Any = (), seed: int = 0,
+    time_limit_s: float,
+    *,
+    forbidden: Any = (),
+    seed: int = 0,
 ) -> Compromise:
     """`weights` is weighting x demand; `own_plans` holds each weighting's best new sites."""
     deadline = Deadline(time_limit_s)

@@ -84,9 +84,7 @@ def max_coverage(
         return Solution.of(kept, free[chosen], value, slack, maximise=True)
 
     report = (lambda found: on_plan(finish(found))) if on_plan else None
-    return finish(
-        maximise(objective, allowance, deadline, seed=seed, start=start, prove=prove, on_plan=report)
-    )
+    return finish(maximise(objective, allowance, deadline, seed=seed, start=start, prove=prove, on_plan=report))
 
 
 def _allowance(p: int | None, budget: float | None, site_cost: Any, n_sites: int, free: Array) -> Allowance:
@@ -94,9 +92,7 @@ def _allowance(p: int | None, budget: float | None, site_cost: Any, n_sites: int
         raise SolverError("Give either p (a number of new stations), or both budget and site_cost.")
     if p is not None:
         return Allowance.of(np.ones(len(free)), arrays.as_site_count(p, len(free)))
-    return Allowance.of(
-        arrays.as_amounts(site_cost, n_sites, "site_cost")[free], arrays.as_limit(budget, "budget")
-    )
+    return Allowance.of(arrays.as_amounts(site_cost, n_sites, "site_cost")[free], arrays.as_limit(budget, "budget"))
 
 
 def gradual_coverage(

@@ -14,9 +14,7 @@ from solver.objective import Tables
 class Covering:
     """Rows that pay nothing or that no site reaches are dropped, and identical rows merged."""
 
-    def __init__(
-        self, reach: Matrix, first: Array, second: Array | None = None, prices: Array | None = None
-    ) -> None:
+    def __init__(self, reach: Matrix, first: Array, second: Array | None = None, prices: Array | None = None) -> None:
         live = np.flatnonzero((first > 0) & (np.diff(reach.indptr) > 0))
         reach = reach[live] if len(live) < len(first) else reach
         kept, group = identical_rows(reach)

@@ -51,7 +51,7 @@ def maximise(
     run.tighten(150, deadline.share(0.3))
     run.explore(rounds=4, sweeps=200)
     run.tighten(300, deadline.share(0.3))
-    if prove and not run.closed:
+    if (prove or run.trivial) and not run.closed:
         if on_plan:
             on_plan(run.found)
         run.prove()
@@ -82,6 +82,11 @@ class _Run:
     @property
     def closed(self) -> bool:
         return self._bound < self._to_beat
+
+    @property
+    def trivial(self) -> bool:
+        """So little is left that the proof costs nothing."""
+        return self._objective.n_entries <= _SMALL / 4
 
     @property
     def found(self) -> Found:
@@ -122,12 +127,7 @@ class _Run:
         deadline = deadline or self._deadline.share(0.5)
         improved = False
         for _ in range(rounds):
-            if (
-                self.closed
-                or self._objective.n_entries <= _SMALL
-                or deadline.passed
-                or not compiled(deadline)
-            ):
+            if self.closed or self._objective.n_entries <= _SMALL or deadline.passed or not compiled(deadline):
                 break
             relaxed = self._relaxed
             size = 20 * len(self._sites) + 40
@@ -169,9 +169,7 @@ class _Run:
 
         assert isinstance(self._objective, Covering)
         step = self._to_beat - self._value
-        sites, left = branch(
-            self._objective, int(self._allowance.budget), self._to_beat, step, self._deadline
-        )
+        sites, left = branch(self._objective, int(self._allowance.budget), self._to_beat, step, self._deadline)
         if sites is not None:
             self._offer(sites)
         self._bound = max(min(self._bound, left), self._value)

@@ -66,7 +66,7 @@ def refuse_unreachable(best: Array, weight: Array, needed: float, cutoff: float)
     if weight.sum() - weight[out].sum() >= needed:
         return
     order = np.argsort(best, kind="stable")
-    least = float(best[order][min(np.searchsorted(np.cumsum(weight[order]), needed), len(best) - 1)])
+    least = float(best[order][min(int(np.searchsorted(np.cumsum(weight[order]), needed)), len(best) - 1)])
     remedy = f"The least limit that would work is {least:.6g}." if least < np.inf else "No limit would help."
     limit = f" within {cutoff:g}" if cutoff < np.inf else ""
     raise InfeasibleError(
@@ -100,9 +100,7 @@ def _hardest_rows(reach: Matrix) -> Matrix:
     return reach[contains.sum(axis=1) == 1]
 
 
-def _cheapest(
-    objective: Covering, price: Array, needed: float, deadline: Deadline, seed: int
-) -> tuple[Array, float]:
+def _cheapest(objective: Covering, price: Array, needed: float, deadline: Deadline, seed: int) -> tuple[Array, float]:
     chosen: list[int] = []
     while objective.value(np.array(chosen)) < needed:
         chosen.append(int(np.argmax(objective.gains(chosen) / np.maximum(price, 1e-9))))

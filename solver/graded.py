@@ -48,14 +48,7 @@ class Graded:
 
     def tables(self) -> Tables:
         none = np.zeros(0)
-        return (
-            *pattern(self.by_site),
-            self.by_site.data,
-            *pattern(self.benefit),
-            self.benefit.data,
-            none,
-            none,
-        )
+        return (*pattern(self.by_site), self.by_site.data, *pattern(self.benefit), self.benefit.data, none, none)
 
     def scores(self, prices: Array) -> tuple[float, Array]:
         if (prices > self._trimmed_at).any():  # only regrets below the price count, and they are few
@@ -96,6 +89,4 @@ class Graded:
         step[continues] -= benefit[continues + 1]
         reached = program.variables(step)
         earlier = sparse.coo_array((np.ones(len(continues)), (continues + 1, continues)), shape=(n, n))
-        program.constrain(
-            (sparse.eye_array(n) - earlier, reached), (sum_by(level, n, -1), opened[site]), high=0
-        )
+        program.constrain((sparse.eye_array(n) - earlier, reached), (sum_by(level, n, -1), opened[site]), high=0)

@@ -18,9 +18,7 @@ class Relaxation:
     usage: Array  # how open each site is in the relaxed plan, from 0 to 1
 
 
-def relax(
-    objective: Relaxable, allowance: Allowance, target: float, steps: int, deadline: Deadline
-) -> Relaxation:
+def relax(objective: Relaxable, allowance: Allowance, target: float, steps: int, deadline: Deadline) -> Relaxation:
     """Push the bound down towards `target`, the value of a known plan. Any prices give a valid bound."""
 
     def evaluate(prices: Array) -> tuple[float, Array, Array, Array, Array]:

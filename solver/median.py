@@ -75,21 +75,14 @@ def _uncapacitated(
     level = np.where(np.isinf(today), farthest, today)
     # Reaching a point at all outweighs every saving, so no best plan leaves one out.
     penalty = at_risk * np.ceil(weight @ level + 1)
-    benefit = arrays.per_entry(options, weight * level + penalty) - options.data * arrays.per_entry(
-        options, weight
-    )
+    benefit = arrays.per_entry(options, weight * level + penalty) - options.data * arrays.per_entry(options, weight)
     closest = arrays.row_reduce(options, np.minimum, options.data, 0)
     scale = weight * np.maximum(level - closest, 1e-3 * level.max()) / 4
     found = maximise(
-        Graded(arrays.with_data(options, benefit), scale),
-        allowance,
-        deadline,
-        seed=seed,
-        start=start,
-        prove=prove,
+        Graded(arrays.with_data(options, benefit), scale), allowance, deadline, seed=seed, start=start, prove=prove
     )
     chosen = free[arrays.pad(found.sites, p, len(free))]
-    total = weight[counted] @ arrays.nearest(costs, np.r_[fixed, chosen])[counted]
+    total = float(weight[counted] @ arrays.nearest(costs, np.r_[fixed, chosen])[counted])
     return Solution.of(fixed, chosen, total, found.slack, maximise=False)
 
 
@@ -113,9 +106,7 @@ class _Capacitated:
                     "No plan fits every point, whole, into the capacity of a site that reaches it. "
                     "Raise the capacity or add stations."
                 )
-            raise SolverError(
-                "No plan within the capacities was found in time. Raise the time limit or capacity."
-            )
+            raise SolverError("No plan within the capacities was found in time. Raise the time limit or capacity.")
         used = np.flatnonzero(np.isin(self._free, best))
         chosen = self._free[arrays.pad(used, self._p, len(self._free))]
         total = self._total(best)
@@ -161,9 +152,7 @@ class _Capacitated:
                 chosen[slot] = options[np.argmin((share @ part)[options])]
         return chosen
 
-    def _program(
-        self, options: Array, deadline: Deadline, known: Array | None = None
-    ) -> tuple[Array | None, float]:
+    def _program(self, options: Array, deadline: Deadline, known: Array | None = None) -> tuple[Array | None, float]:
         """The best assignment that opens only `options` and the fixed sites, and a bound on its travel."""
         sites = np.r_[self._fixed, options]
         pairs = self._travel[:, sites].tocoo()
@@ -176,9 +165,7 @@ class _Capacitated:
         program.constrain((is_new, opened), high=self._p)
         program.constrain((sum_by(pairs.row, len(self._load)), sent), low=1, high=1)
         room = sparse.diags_array(-self._capacity[sites])
-        program.constrain(
-            (sum_by(pairs.col, len(sites), self._load[pairs.row]), sent), (room, opened), high=0
-        )
+        program.constrain((sum_by(pairs.col, len(sites), self._load[pairs.row]), sent), (room, opened), high=0)
         if len(options) > self._p:
             one = sparse.eye_array(pairs.nnz)
             program.constrain((one, sent), (-one, opened[pairs.col]), high=0)

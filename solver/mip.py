@@ -65,7 +65,7 @@ class Program:
         gain, low, high = (np.concatenate(part) for part in (self._gain, self._low, self._high))
         # Tolerances are absolute, so tiny gains would vanish without scaling.
         scale = 1 / np.median(np.abs(gain[gain != 0])) if gain.any() else 1.0
-        model = builder.ModelBuilderHelper()
+        model: Any = builder.ModelBuilderHelper()
         matrix = sparse.csr_matrix((data, (rows, columns)), shape=(len(low), len(gain)))
         upper = np.concatenate(self._upper)
         model.fill_model_from_sparse_data(np.zeros(len(gain)), upper, gain * scale, low, high, matrix)

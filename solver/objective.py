@@ -6,7 +6,6 @@ from solver.allowance import Allowance
 from solver.arrays import Array
 from solver.mip import Program
 
-
 # By site: starts, rows, benefits. By row: starts, sites, benefits. Then the pay for a first and a second
 # station. Yes-or-no coverage leaves the benefits empty; graded service leaves the pay empty.
 Tables = tuple[Array, Array, Array, Array, Array, Array, Array, Array]

@@ -56,12 +56,7 @@ def replay(
                 end[call] = max(end[call], done)
     answered = np.array(taken, dtype=int)
     return Replay(
-        np.array(wait),
-        np.array(trip),
-        answered,
-        answered == travel.argmin(axis=1),
-        np.array(end),
-        np.array(busy),
+        np.array(wait), np.array(trip), answered, answered == travel.argmin(axis=1), np.array(end), np.array(busy)
     )
 
 

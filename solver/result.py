@@ -30,14 +30,7 @@ class Solution:
 
     @classmethod
     def of(
-        cls,
-        fixed: Any,
-        chosen: Any,
-        objective: float,
-        slack: float,
-        *,
-        maximise: bool,
-        assignment: Any = None,
+        cls, fixed: Any, chosen: Any, objective: float, slack: float, *, maximise: bool, assignment: Any = None
     ) -> "Solution":
         """Build from a re-scored `objective` and `slack`, the most by which any plan could be better."""
         slack = 0.0 if slack <= TOLERANCE * abs(objective) else float(slack)

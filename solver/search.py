@@ -58,22 +58,17 @@ class Search:
         budget = allowance.budget * (1 + 1e-12)
         self._limits = (price, np.where(allowance.limited, np.inf, price), budget, allowance.most)
         self._record = np.zeros(n + 2)
-        self._state = (
-            np.zeros(n, dtype=bool),
-            np.zeros(len(objective.top_prices)),
-            objective.gains([]),
-            self._record,
-        )
+        self._state = (np.zeros(n, dtype=bool), np.zeros(len(objective.top_prices)), objective.gains([]), self._record)
         self._sweep(np.zeros(1), np.zeros(1), start)
 
     @property
     def best(self) -> Array:
         return np.flatnonzero(self._record[:-2])
 
-    def _sweep(self, temperatures: Array, luck: Array, wanted: Iterable[int] = ()) -> None:
+    def _sweep(self, temperatures: Array, luck: Array, wanted: Iterable[int] = (), rent: float = 0.0) -> None:
         from solver.anneal import sweep
 
-        sweep(self._tables, self._limits, self._state, np.array(list(wanted), np.int64), temperatures, luck)
+        sweep(self._tables, self._limits, self._state, np.array(list(wanted), np.int64), temperatures, rent, luck)
 
     def descend(self, deadline: Deadline) -> "Search":
         """Move one site at a time to its best place until no move helps."""
@@ -92,11 +87,11 @@ class Search:
         sample = rng.permutation(len(sites))[:9]
         worth = [self._record[-2] - value(np.delete(sites, index)) for index in sample]
         schedule = max(float(np.median(worth or [0])), 0) * np.geomspace(heat, heat / 12, sweeps)
+        price = self._limits[0]
+        rent = rng.uniform(0.3, 1) * self._record[-2] / self._limits[2] if np.ptp(price) and self._limits[2] else 0.0
         batch = 1
-        while (
-            len(schedule) and not deadline.passed and self._record[-2] < self._objective.ceiling * (1 - 1e-12)
-        ):
+        while len(schedule) and not deadline.passed and self._record[-2] < self._objective.ceiling * (1 - 1e-12):
             now, schedule = schedule[:batch], schedule[batch:]
-            self._sweep(now, rng.random(len(now) * (len(sites) + 1)))
+            self._sweep(now, rng.random(len(now) * (len(sites) + 1)), rent=float(rent))
             batch = min(batch * 2, max(int(2e7 / self._objective.n_entries), 1))
         return self.descend(deadline)

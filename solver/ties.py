@@ -60,9 +60,7 @@ def least_travel(
     return plan
 
 
-def _exactly(
-    saving: Graded, coverage: Covering, allowance: Allowance, plan: Array, deadline: Deadline
-) -> Array:
+def _exactly(saving: Graded, coverage: Covering, allowance: Allowance, plan: Array, deadline: Deadline) -> Array:
     if not saving.n_entries:
         return plan
     program = Program()

@@ -35,9 +35,7 @@ def whole_costs(cost: Array, n_nodes: int, units: int) -> Array:
     return np.round(cost * (top / max(float(np.abs(cost).max(initial=0)), 1e-300))).astype(np.int64)
 
 
-def cheapest_flow(
-    tails: Array, heads: Array, room: Array, cost: Array, source: int, sink: int, units: int
-) -> Array:
+def cheapest_flow(tails: Array, heads: Array, room: Array, cost: Array, source: int, sink: int, units: int) -> Array:
     """The greatest flow of up to `units` from source to sink, at the least whole cost; one value an arc."""
     from ortools.graph.python import min_cost_flow
 

@@ -13,3 +13,27 @@ def shared():
     if not folder.is_dir():
         pytest.skip(f"no real data at {folder}; set FIRECOVER_TEST_DATA")
     return folder
+
+
+@pytest.fixture
+def cli():
+    """Runs a command in this process, and returns its result after checking the exit code."""
+    from typer.testing import CliRunner
+
+    from firecover.cli import app
+
+    def run(*arguments, code=0):
+        result = CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+        assert result.exit_code == code, result.stderr
+        return result
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def demo():
+    """The demo's workspace. Results are remembered across tests; vary it with `but`."""
+    from firecover.settings import Study
+    from firecover.workspace import Workspace
+
+    return Workspace(Study(demo=True))

@@ -39,8 +39,13 @@ def demand(work: Workspace, service: str) -> tuple[Array, list[str]]:
         places = city.pois(work)
         homes = None if places is None else places[places["class"] == "residential"]
         if homes is None or homes.empty:
-            raise InputError("Weighting drones by residences needs places of the residential class. Add them, or weight by risk or people.")
-        return equal_points(area.plane.xy(homes["lon"], homes["lat"]), np.ones(len(homes)), min(len(homes), settings.points)), []
+            raise InputError(
+                "Weighting drones by residences needs places of the residential class. Add them, or weight by "
+                "risk or people."
+            )
+        return equal_points(
+            area.plane.xy(homes["lon"], homes["lat"]), np.ones(len(homes)), min(len(homes), settings.points)
+        ), []
     weight = city.people(work)
     if settings.demand == "people" and (weight is None or not weight.any()):
         raise InputError("Weighting drones by people needs a population file. Add one, or weight by risk.")
@@ -75,7 +80,13 @@ def ground(work: Workspace, service: str) -> Ground:
     turnout = travel.turnout_s(work, medical=service == "medical")
     if found is None:
         empty = np.zeros((len(points), 0))
-        return Ground(travel.stations(work).frame, empty, empty, turnout, [f"No stations were given, so drones alone serve {service} demand."])
+        return Ground(
+            travel.stations(work).frame,
+            empty,
+            empty,
+            turnout,
+            [f"No stations were given, so drones alone serve {service} demand."],
+        )
     city.refuse_elsewhere(work, found)
     model = travel.modelled(work)
     posts = Stations(found.frame, model.locate(city.grid(work).plane.xy(found.frame["lon"], found.frame["lat"])))
@@ -83,12 +94,22 @@ def ground(work: Workspace, service: str) -> Ground:
     blocks = grid.seconds(posts.spots, scenes)
     by_road = (travel.network(work) is not None) & (scenes.link >= 0)[:, None] & (posts.spots.link >= 0)
     metres = np.where(by_road, travel.metres(work).seconds(posts.spots, scenes), blocks)
-    seconds = np.where(by_road, travel.times(work).seconds(posts.spots, scenes), blocks * 3.6 / model.driving.even_kph * model.driving.congestion)
+    seconds = np.where(
+        by_road,
+        travel.times(work).seconds(posts.spots, scenes),
+        blocks * 3.6 / model.driving.even_kph * model.driving.congestion,
+    )
     nearest = seconds.min(axis=1)
     useful = seconds.min(axis=0) <= nearest[np.isfinite(nearest)].max(initial=0)
-    notes = ["No ambulance stations were given, so fire stations stand in for them."] * (service == "medical" and role == "stations")
-    notes += [f"{found.name}: {(~useful).sum():,} facilities are too far away to be anyone's nearest, and are left out."] * bool((~useful).any())
-    notes += ["Where there are no roads, vehicles are taken to drive a square street grid (Manhattan distance)."] * bool((~by_road[:, useful]).any())
+    notes = ["No ambulance stations were given, so fire stations stand in for them."] * (
+        service == "medical" and role == "stations"
+    )
+    notes += [
+        f"{found.name}: {(~useful).sum():,} facilities are too far away to be anyone's nearest, and are left out."
+    ] * bool((~useful).any())
+    notes += [
+        "Where there are no roads, vehicles are taken to drive a square street grid (Manhattan distance)."
+    ] * bool((~by_road[:, useful]).any())
     return Ground(found.frame[useful].reset_index(drop=True), seconds[:, useful], metres[:, useful], turnout, notes)
 
 
@@ -108,7 +129,13 @@ def _cluster(work: Workspace, points: Array, count: int | None) -> tuple[Cluster
 
 def frame_of(work: Workspace, xy: Array, service: str) -> pd.DataFrame:
     lon, lat = city.grid(work).plane.lonlat(xy)
-    return pd.DataFrame({"name": [f"{service} base {n + 1}".strip().capitalize() for n in range(len(xy))], "lat": lat.round(6), "lon": lon.round(6)})
+    return pd.DataFrame(
+        {
+            "name": [f"{service} base {n + 1}".strip().capitalize() for n in range(len(xy))],
+            "lat": lat.round(6),
+            "lon": lon.round(6),
+        }
+    )
 
 
 def marks(frame: pd.DataFrame, title: str) -> Marks:
@@ -141,7 +168,10 @@ def bases(work: Workspace, service: str) -> Bases:
     if settings.only_where_slow:
         slow = drive > travel.limit_s(work)
         if not slow.any():
-            raise InputError(f"Vehicles reach all {service} demand {travel.in_time(work)}, so none is slow. Lower the minutes, or serve all demand.")
+            raise InputError(
+                f"Vehicles reach all {service} demand {travel.in_time(work)}, so none is slow. Lower the minutes, "
+                "or serve all demand."
+            )
         points, drive = points[slow], drive[slow]
     clusters, centres = _cluster(work, points, getattr(settings, f"{service}_bases"))
     places, first, weight = np.unique(points, axis=0, return_index=True, return_counts=True)
@@ -150,8 +180,19 @@ def bases(work: Workspace, service: str) -> Bases:
     options = np.r_[centres, cells[:: len(cells) // _MOST_CANDIDATES + 1]]
     # Being out of all reach is charged as ten times the longest flight, so that bases go there first.
     missed = 10 * (settings.launch_s + settings.range_km * 3600 / settings.speed_kph)
-    cost = np.c_[flights(work, options, places)[1], np.where(np.isfinite(drive[first]), drive[first] + posts.turnout_s, missed)]
+    cost = np.c_[
+        flights(work, options, places)[1], np.where(np.isfinite(drive[first]), drive[first] + posts.turnout_s, missed)
+    ]
     seeds = range(len(centres))
-    best = p_median(cost, weight, p=len(centres), fixed=[len(options)], start=seeds, time_limit_s=work.study.time_limit, seed=work.study.seed, prove=False)
+    best = p_median(
+        cost,
+        weight,
+        p=len(centres),
+        fixed=[len(options)],
+        start=seeds,
+        time_limit_s=work.study.time_limit,
+        seed=work.study.seed,
+        prove=False,
+    )
     before = np.average(cost[:, [*seeds, -1]].min(axis=1), weights=weight)
     return Bases(options[list(best.new_sites)], clusters.bic, float(before), best.objective / weight.sum(), best.gap)

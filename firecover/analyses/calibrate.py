@@ -24,12 +24,15 @@ def calibrate(work: Workspace) -> Findings:
         "one constant time": np.full(len(drive), np.median(data.recorded_s[:cut])),
     }
     errors = {name: float(np.abs(times - recorded).mean()) for name, times in rivals.items()}
-    expected, observed = fit.on_time(predicted, limit, conditions_known=True).mean(), (recorded <= limit).mean()
+    expected, observed = (fit.on_time(predicted, limit, conditions_known=True).mean(), (recorded <= limit).mean())
     claimed = (predicted <= limit).mean()
     sentences = [
-        f"On the last quarter of the incidents, held out from the fit, predicted times ({data.clock}) are off by {errors['calibrated']:.0f} s on "
-        f"average; uncalibrated ones by {errors['uncalibrated']:.0f} s, and one constant time by {errors['one constant time']:.0f} s.",
-        f"The model expects {expected:.1%} to arrive {travel.in_time(work)} on that clock, and {observed:.1%} did. Yes-or-no coverage would claim {claimed:.1%}.",
+        f"On the last quarter of the incidents, held out from the fit, predicted times ({data.clock}) are off by "
+        f"{errors['calibrated']:.0f} s on "
+        f"average; uncalibrated ones by {errors['uncalibrated']:.0f} s, and one constant time by "
+        f"{errors['one constant time']:.0f} s.",
+        f"The model expects {expected:.1%} to arrive {travel.in_time(work)} on that clock, and {observed:.1%} did. "
+        f"Yes-or-no coverage would claim {claimed:.1%}.",
     ]
     pairs = pd.DataFrame({"x": predicted, "y": recorded})
     tenths = pairs.groupby(np.argsort(np.argsort(predicted, kind="stable")) * 10 // len(pairs)).median()
@@ -40,13 +43,29 @@ def calibrate(work: Workspace) -> Findings:
     return Findings(
         "Travel times against the record",
         sentences,
-        [Metric("Mean error", f"{errors['calibrated']:.0f} s"), Metric("Predicted on time", f"{expected:.1%}"), Metric("Recorded on time", f"{observed:.1%}")],
-        charts=[Chart("Predicted against recorded (slowest 1% not drawn)", "points", dots, "Predicted (s)", "Recorded (s)")],
-        tables=[
-            Table("calibration", "Mean error on the held-out quarter", pd.DataFrame(errors.items(), columns=["model", "mae_s"])),
-            Table("calibration_points", "Held-out times", pairs.set_axis(["predicted_s", "recorded_s"], axis=1).round(1), in_report=False),
+        [
+            Metric("Mean error", f"{errors['calibrated']:.0f} s"),
+            Metric("Predicted on time", f"{expected:.1%}"),
+            Metric("Recorded on time", f"{observed:.1%}"),
         ],
-        notes=[f"Left out of the calibration: {left_out}."] * bool(left_out) + ["The nearest station is taken to have responded.", *travel.notes(work)],
+        charts=[
+            Chart("Predicted against recorded (slowest 1% not drawn)", "points", dots, "Predicted (s)", "Recorded (s)")
+        ],
+        tables=[
+            Table(
+                "calibration",
+                "Mean error on the held-out quarter",
+                pd.DataFrame(errors.items(), columns=["model", "mae_s"]),
+            ),
+            Table(
+                "calibration_points",
+                "Held-out times",
+                pairs.set_axis(["predicted_s", "recorded_s"], axis=1).round(1),
+                in_report=False,
+            ),
+        ],
+        notes=[f"Left out of the calibration: {left_out}."] * bool(left_out)
+        + ["The nearest station is taken to have responded.", *travel.notes(work)],
         summary={
             "mae_s": errors["calibrated"],
             "on_time_predicted": expected,

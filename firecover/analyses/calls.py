@@ -37,15 +37,25 @@ def calls(work: Workspace) -> Calls:
     dated = log["when_s"].notna().to_numpy()
     if not dated.any():
         raise InputError(
-            f"{inputs.required(work, 'incidents', 'This').name} has no dates or times, and dispatch and replay work day by day. "
+            f"{inputs.required(work, 'incidents', 'This').name} has no dates or times, and dispatch and replay "
+            "work day by day. "
             "Export the log with call times, or say which column holds them."
         )
     hurt = log["casualties"].fillna(0) if "casualties" in log else pd.Series(0.0, index=log.index)
-    rules = {"squads": 1 + (hurt > 0) * (log["kind"] != "ems") + (hurt > 4), "ambulances": np.maximum(hurt, log["kind"] == "ems")}
-    needs = {name: (log[name].fillna(rule) if name in log else rule).clip(upper=100).astype(int) for name, rule in rules.items()}
+    rules = {
+        "squads": 1 + (hurt > 0) * (log["kind"] != "ems") + (hurt > 4),
+        "ambulances": np.maximum(hurt, log["kind"] == "ems"),
+    }
+    needs = {
+        name: (log[name].fillna(rule) if name in log else rule).clip(upper=100).astype(int)
+        for name, rule in rules.items()
+    }
     notes = [*city.log(work).notes]
     if "squads" not in log:
-        notes.append("The log does not count units: an incident needs 1 squad, 2 with casualties (medical calls aside), 3 with more than 4, and an ambulance a casualty.")
+        notes.append(
+            "The log does not count units: an incident needs 1 squad, 2 with casualties (medical calls aside), 3 "
+            "with more than 4, and an ambulance a casualty."
+        )
     if left_out := int((~dated | (spots.link < 0)).sum()):
         notes.append(f"Left out for having no date or no road nearby: {style.plural(left_out, 'incident')}.")
     found = Calls(log.assign(**needs, day=log["when_s"] // 86_400), spots, notes)[dated & (spots.link >= 0)]
@@ -55,20 +65,25 @@ def calls(work: Workspace) -> Calls:
 
 
 def _brigade_areas(work: Workspace) -> tuple[Array, Array] | None:
-    """Planar polygons and their brigades: from the brigades file, the districts' brigade column, or the districts themselves."""
+    """Planar polygons and their brigades: from a brigades file, the districts' column, or the districts."""
     if (table := inputs.areas(work, "brigades")) is not None:
         return city.planar_areas(work, "brigades"), table["name"].to_numpy()  # type: ignore[return-value]
     table = inputs.areas(work, "districts")
     if table is None or ("brigade" not in table and "brigade" in city.log(work).frame):
         return None
     if "brigade" in table and table["brigade"].isna().any():
-        raise InputError(f"These districts have no brigade: {style.listed(table['name'][table['brigade'].isna()])}. Fill in the brigade column.")
+        raise InputError(
+            f"These districts have no brigade: {style.listed(table['name'][table['brigade'].isna()])}. Fill in the "
+            "brigade column."
+        )
     return city.planar_areas(work, "districts"), table["brigade" if "brigade" in table else "name"].to_numpy()  # type: ignore[return-value]
 
 
 def brigades(work: Workspace, served: Calls, stations: Stations) -> tuple[Array, Array, list[str]] | None:
     """The brigade of each call and of each station, with notes; None when the study has no borders."""
-    stated = stations.frame["brigade"] if "brigade" in stations.frame else pd.Series([None] * len(stations), dtype=object)
+    stated = (
+        stations.frame["brigade"] if "brigade" in stations.frame else pd.Series([None] * len(stations), dtype=object)
+    )
     notes = []
     if (areas := _brigade_areas(work)) is not None:
         shapes, names = areas
@@ -99,7 +114,9 @@ def _from_log(served: Calls, stations: Stations, stated: pd.Series, notes: list[
     tree, labels = cKDTree(served.spots.xy[known]), named[known].to_numpy()
     of_call = np.where(known, named, labels[tree.query(served.spots.xy)[1]])
     if not known.all():
-        notes.append(f"Given the brigade of the nearest incident, having none: {style.plural((~known).sum(), 'incident')}.")
+        notes.append(
+            f"Given the brigade of the nearest incident, having none: {style.plural((~known).sum(), 'incident')}."
+        )
     if stated.notna().any():
         return of_call, stated.where(stated.isin(labels))
     notes.append("The stations name no brigade, so each takes the usual one of the incidents around it.")

@@ -17,12 +17,16 @@ from pipeline.records import Records
 def _incident_summary(work: Workspace, found: Records) -> dict[str, Any]:
     kinds, types = inputs.incident_classes(work)
     table, unknown = found.frame, types[types["rule"] == UNRECOGNISED]
-    first, last = (None if pd.isna(moment) else moment.isoformat() for moment in (table["call"].min(), table["call"].max()))
+    first, last = (
+        None if pd.isna(moment) else moment.isoformat() for moment in (table["call"].min(), table["call"].max())
+    )
     return {
         "rows_read": found.rows_read,
         "incidents": len(table),
         "dropped": found.dropped_counts(),
-        "by_class": dict(zip(INCIDENT_CLASSES, np.bincount(kinds.codes, minlength=len(INCIDENT_CLASSES)).tolist(), strict=True)),
+        "by_class": dict(
+            zip(INCIDENT_CLASSES, np.bincount(kinds.codes, minlength=len(INCIDENT_CLASSES)).tolist(), strict=True)
+        ),
         "first": first,
         "last": last,
         "bbox": [float(extreme(table[axis])) for extreme in (np.min, np.max) for axis in ("lon", "lat")],
@@ -47,37 +51,59 @@ def check(work: Workspace) -> Findings:
     if not read:
         raise InputError("There is no file to check. Name one, or try the demo (--demo).")
     files = [
-        {"role": role, "file": file.name, "read_as": file.how, "columns": {part: list(names) for part, names in file.roles.items()}}
+        {
+            "role": role,
+            "file": file.name,
+            "read_as": file.how,
+            "columns": {part: list(names) for part, names in file.roles.items()},
+        }
         for role, found in read.items()
         for file in found.files
     ]
     described = pd.DataFrame(files)
-    described["columns"] = ["; ".join(f"{part}: {', '.join(names)}" for part, names in roles.items()) for roles in described["columns"]]
+    described["columns"] = [
+        "; ".join(f"{part}: {', '.join(names)}" for part, names in roles.items()) for roles in described["columns"]
+    ]
     counts = pd.DataFrame(
-        [(role, f.rows_read, len(f.frame), "; ".join(f"{n:,} {why}" for why, n in f.dropped_counts().items())) for role, f in read.items()],
+        [
+            (role, f.rows_read, len(f.frame), "; ".join(f"{n:,} {why}" for why, n in f.dropped_counts().items()))
+            for role, f in read.items()
+        ],
         columns=["role", "rows_read", "kept", "dropped"],
     )
     tables = [
         Table("rows", "Rows read, kept and dropped", counts),
         Table("files", "What was read as what", described),
-        Table("dropped_rows", "Every dropped row", pd.concat([f.dropped for f in read.values()], ignore_index=True), in_report=False),
+        Table(
+            "dropped_rows",
+            "Every dropped row",
+            pd.concat([f.dropped for f in read.values()], ignore_index=True),
+            in_report=False,
+        ),
     ]
     notes = [note for found in read.values() for note in found.notes]
     summary: dict[str, Any] = {"files": files}
-    sentences, metrics, charts, warnings = [f"Read {style.listed(read, 20)}."], [], [], []
+    warnings: list[str] = []
+    sentences, metrics, charts = [f"Read {style.listed(read, 20)}."], [], []
     if log := read.get("incidents"):
         summary = _incident_summary(work, log) | summary
         period = f", from {summary['first'][:10]} to {summary['last'][:10]}" if summary["first"] else ", without dates"
         sentences = [f"{style.plural(log.rows_read, 'row')} gave {style.plural(len(log.frame), 'incident')}{period}."]
         if len(log.dropped):
-            sentences.append(f"Dropped: {style.listed((f'{n:,} ({why})' for why, n in summary['dropped'].items()), 20)}.")
-        metrics = [Metric(kind.replace("_", " ").replace("ems", "medical").capitalize(), f"{n:,}") for kind, n in summary["by_class"].items()]
+            sentences.append(
+                f"Dropped: {style.listed((f'{n:,} ({why})' for why, n in summary['dropped'].items()), 20)}."
+            )
+        metrics = [Metric(style.CLASSES[kind], f"{n:,}") for kind, n in summary["by_class"].items()]
         if unknown := summary["unrecognised"]:
             named = style.listed(f"{name} ({n:,})" for name, n in unknown.items())
             said = f"Types that were not recognised count as other: {named}. You can give them a class."
             (warnings if sum(unknown.values()) > 0.05 * len(log.frame) else notes).append(said)
         months = _by_month(work, log)
-        long = months.melt("month", var_name="series", value_name="y").rename(columns={"month": "x"})
+        long = (
+            months.rename(columns=style.CLASSES)
+            .melt("month", var_name="series", value_name="y")
+            .rename(columns={"month": "x"})
+        )
         charts = [Chart("Incidents by month", "bars", long, "Month", "Incidents")] * bool(len(months))
         tables += [
             Table("types", "Incident types and their classes", inputs.incident_classes(work)[1], in_report=False),
@@ -93,6 +119,10 @@ def losses(work: Workspace) -> Findings:
     """The part of the data report that goes with every command, so that none drops a row without a word."""
     read = [found for role in FILE_ROLES if work.has(role) and (found := inputs.records(work, role))]
     report = check(work)
-    notes = [f"{found.name}: {n:,} of {found.rows_read:,} rows dropped ({why})." for found in read for why, n in found.dropped_counts().items()]
+    notes = [
+        f"{found.name}: {n:,} of {found.rows_read:,} rows dropped ({why})."
+        for found in read
+        for why, n in found.dropped_counts().items()
+    ]
     tables = [table for table in report.tables if table.name == "dropped_rows"]
     return Findings("Data", [], tables=tables, warnings=report.warnings, notes=[*report.notes, *notes])

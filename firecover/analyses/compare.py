@@ -49,7 +49,13 @@ def side(work: Workspace, weighting: str) -> Side:
     work.progress(f"Planning for {style.WEIGHTINGS[weighting]} risk")
     weight = task.weight / risk.risk(view).values.sum()
     solution = task.cover(weight, work.study.new, time_limit_s=work.study.time_limit, seed=work.study.seed)
-    return Side(weighting, task, weight, solution, siting.proposal(view, solution.sites, f"{style.WEIGHTINGS[weighting].capitalize()} plan"))
+    return Side(
+        weighting,
+        task,
+        weight,
+        solution,
+        siting.proposal(view, solution.sites, f"{style.WEIGHTINGS[weighting].capitalize()} plan"),
+    )
 
 
 def sides(work: Workspace) -> list[Side]:
@@ -64,7 +70,16 @@ def compromise(work: Workspace) -> Compromise:
     own = [np.array(one.solution.new_sites) for one in every]
     weights, task = np.array([one.weight for one in every]), every[0].task
     barred = np.array(sorted(set.intersection(*(set(one.task.forbidden.tolist()) for one in every))), dtype=int)
-    return least_regret(task.reach, weights, own, task.fixed, work.study.new, work.study.time_limit, forbidden=barred, seed=work.study.seed)
+    return least_regret(
+        task.reach,
+        weights,
+        own,
+        task.fixed,
+        work.study.new,
+        work.study.time_limit,
+        forbidden=barred,
+        seed=work.study.seed,
+    )
 
 
 def _matches(work: Workspace, first: Side, other: Side) -> pd.DataFrame:
@@ -75,16 +90,36 @@ def _matches(work: Workspace, first: Side, other: Side) -> pd.DataFrame:
     agrees = apart <= 60 * work.study.compare.match_minutes
     rows, columns = linear_sum_assignment(np.minimum(apart, 1e5) - 1e7 * agrees)
     return pd.DataFrame(
-        {"plan": first.name, "site": a.names[rows], "other_plan": other.name, "other_site": b.names[columns], "agrees": agrees[rows, columns]}
+        {
+            "plan": first.name,
+            "site": a.names[rows],
+            "other_plan": other.name,
+            "other_site": b.names[columns],
+            "agrees": agrees[rows, columns],
+        }
     ).assign(minutes_apart=drawing.in_minutes(apart[rows, columns]), metres_apart=metres[rows, columns].round())
 
 
 def _difference(work: Workspace, first: Side, second: Side, layout: Layout) -> Map:
     one, two = (risk.risk(under(work, s.weighting)).share for s in (first, second))
-    labels = [f"much more {first.name}", f"more {first.name}", "alike", f"more {second.name}", f"much more {second.name}"]
+    labels = [
+        f"much more {first.name}",
+        f"more {first.name}",
+        "alike",
+        f"more {second.name}",
+        f"much more {second.name}",
+    ]
     tips = [f"{a:.2%} of {first.name} risk\n{b:.2%} of {second.name} risk" for a, b in zip(one, two, strict=True)]
-    cells = style.banded("Where the risks differ", city.grid(work), (two - one) * len(one), [-2, -0.5, 0.5, 2], labels, style.DIVERGING, tips)
-    return Map("The compromise plan, over the difference in risk", [cells, *drawing.station_marks(layout, "Compromise site")])
+    cells = style.banded(
+        "Where the risks differ",
+        city.grid(work),
+        (two - one) * len(one),
+        [-2, -0.5, 0.5, 2],
+        labels,
+        style.DIVERGING,
+        tips,
+    )
+    return Map("Where the risks differ, and the compromise", [cells, *drawing.station_marks(layout, "Compromise site")])
 
 
 def _trade_off(middle: Compromise) -> pd.DataFrame:
@@ -99,42 +134,97 @@ def compare(work: Workspace) -> Findings:
     first, second, task, count = every[0], every[1], every[0].task, work.study.new
     joint = under(work, "emergency" if {s.weighting for s in every} == {"fire", "rescue"} else first.weighting)
     agreed = siting.proposal(joint, middle.solution.sites, "Compromise")
-    plans = {"Today": task.fixed, **{s.layout.name: s.solution.sites for s in every}, "Compromise": middle.solution.sites}
+    plans = {
+        "Today": task.fixed,
+        **{s.layout.name: s.solution.sites for s in every},
+        "Compromise": middle.solution.sites,
+    }
     shares = {s.name: risk.risk(under(work, s.weighting)).share for s in every}
-    cross = pd.DataFrame({name: [share @ task.reached(sites) for sites in plans.values()] for name, share in shares.items()}, index=list(plans))
+    cross = pd.DataFrame(
+        {name: [share @ task.reached(sites) for sites in plans.values()] for name, share in shares.items()},
+        index=list(plans),
+    )
     loss = (cross.max() - cross).max(axis=1)
     matches = pd.concat([_matches(work, first, other) for other in every[1:]], ignore_index=True)
     agreeing = int(matches.groupby("site")["agrees"].all().sum())
     cost = cross.at[second.layout.name, second.name] - cross.at[first.layout.name, second.name]
     reverse = cross.at[first.layout.name, first.name] - cross.at[second.layout.name, first.name]
-    sites = pd.concat([sites_frame(under(work, s.weighting), s.layout).assign(plan=s.name) for s in every], ignore_index=True)
+    sites = pd.concat(
+        [sites_frame(under(work, s.weighting), s.layout).assign(plan=s.name) for s in every], ignore_index=True
+    )
     built = sites_frame(joint, agreed)
     moved = matches[~matches["agrees"]]
     sentences = [
-        f"{agreeing} of {style.plural(count, 'site')} agree{'s' * (agreeing == 1)} between the {style.listed(s.name for s in every)} plans, to within {work.study.compare.match_minutes:g} minutes' travel."
-        + (f" The others move by up to {style.distance(moved['metres_apart'].max(), work.study.units)}." if len(moved) else ""),
-        f"Planning for {first.name} alone gives up {cost * 100:.1f} points of {second.name} coverage; planning for {second.name} alone gives up {reverse * 100:.1f} points of {first.name} coverage.",
-        f"The compromise plan gives up at most {loss['Compromise'] * 100:.1f} points of any. Build its site {site_words(built.iloc[0])} first.",
+        f"{agreeing} of {style.plural(count, 'site')} agree{'s' * (agreeing == 1)} between the "
+        f"{style.listed(s.name for s in every)} plans, to within {work.study.compare.match_minutes:g} minutes' travel."
+        + (
+            f" The others move by up to {style.distance(moved['metres_apart'].max(), work.study.units)}."
+            if len(moved)
+            else ""
+        ),
+        f"Planning for {first.name} alone gives up {cost * 100:.1f} points of {second.name} coverage; planning for "
+        f"{second.name} alone gives up {reverse * 100:.1f} points of {first.name} coverage.",
+        f"The compromise plan gives up at most {loss['Compromise'] * 100:.1f} points of any. Of its sites, build "
+        f"{site_words(built.iloc[0])} first.",
     ]
     weights = pd.DataFrame({s.name: fit.weights for s in every if (fit := overlay(under(work, s.weighting)))})
     front = _trade_off(middle)
     tables = [
-        Table("cross_coverage", f"Each plan under each weighting: reached {travel.in_time(work)}", cross.assign(worst_loss=loss).rename_axis("plan").reset_index(), percent=[*cross, "worst_loss"]),
+        Table(
+            "cross_coverage",
+            f"Each plan under each weighting: reached {travel.in_time(work)}",
+            cross.assign(worst_loss=loss).rename_axis("plan").reset_index(),
+            percent=[*cross, "worst_loss"],
+        ),
         Table("matches", "Sites matched across plans", matches),
-        Table("compared_sites", "Every plan's sites", pd.concat([sites, built.assign(plan="compromise")], ignore_index=True), percent=("gain", "coverage")),
-        *([Table("compared_weights", "Geodetector weights", weights.rename_axis("factor").reset_index())] if len(weights) else []),
-        Table("trade_off", "The trade-off curve", front[["x", "y"]].set_axis([f"{first.name} (first)", f"{second.name} (second)"], axis=1), in_report=False),
+        Table(
+            "compared_sites",
+            "Every plan's sites",
+            pd.concat([sites, built.assign(plan="compromise")], ignore_index=True),
+            percent=("gain", "coverage"),
+        ),
+        *(
+            [Table("compared_weights", "Geodetector weights", weights.rename_axis("factor").reset_index())]
+            if len(weights)
+            else []
+        ),
+        Table(
+            "trade_off",
+            "The trade-off curve",
+            front[["x", "y"]].set_axis([f"{first.name} (first)", f"{second.name} (second)"], axis=1),
+            in_report=False,
+        ),
     ]
-    maps = [Map(s.layout.name, [risk.layer(under(work, s.weighting)), *drawing.station_marks(s.layout)], "plans") for s in every]
+    maps = [
+        Map(
+            s.layout.name,
+            [risk.layer(under(work, s.weighting)), *drawing.station_marks(s.layout)],
+            "Plans side by side",
+        )
+        for s in every
+    ]
     risks = [risk.risk(under(work, s.weighting)) for s in every]
     proofs = [f"The {s.name} plan is {style.assurance(s.solution.gap)}." for s in every]
     proofs.append(f"No plan has a worst loss below {middle.solution.bound * 100:.1f} points.")
     return Findings(
         f"{first.name.capitalize()} against {style.listed(s.name for s in every[1:])}",
         sentences,
-        [Metric("Sites that agree", f"{agreeing} of {count}"), Metric(f"Cost of planning for {first.name} alone", f"{cost * 100:.1f} points"), Metric("Compromise's worst loss", f"{loss['Compromise'] * 100:.1f} points")],
+        [
+            Metric("Sites that agree", f"{agreeing} of {count}"),
+            Metric(f"Cost of planning for {first.name} alone", f"{cost * 100:.1f} points"),
+            Metric("Compromise's worst loss", f"{loss['Compromise'] * 100:.1f} points"),
+        ],
         [*maps, _difference(work, first, second, agreed)],
-        [Chart("The trade-off", "line", front, f"{first.name.capitalize()} coverage", f"{second.name.capitalize()} coverage", percent=True)],
+        [
+            Chart(
+                "The trade-off",
+                "line",
+                front,
+                f"{first.name.capitalize()} coverage",
+                f"{second.name.capitalize()} coverage",
+                percent=True,
+            )
+        ],
         tables,
         list(dict.fromkeys(warning for found in risks for warning in found.warnings)),
         list(dict.fromkeys([*proofs, *(note for found in risks for note in found.notes), *travel.notes(work)])),

@@ -65,7 +65,9 @@ def _planar(work: Workspace, layout: Layout, kind: str) -> pd.DataFrame:
     raster, pixels = _raster(work)
     if kind in ("network", "order"):
         depth = 1 if kind == "network" else min(work.study.service.order, len(xy))
-        sets, label = np.unique(np.sort(_nearest(travel.metres(work, True), layout, pixels, depth)[0], axis=1), axis=0, return_inverse=True)
+        sets, label = np.unique(
+            np.sort(_nearest(travel.metres(work, True), layout, pixels, depth)[0], axis=1), axis=0, return_inverse=True
+        )
         return _named(raster.regions(label), lambda key: " + ".join(dict.fromkeys(names[sets[key]])))
     ranks, seconds = _nearest(travel.times(work), layout, pixels, 1)
     if kind == "isochrones":
@@ -76,19 +78,36 @@ def _planar(work: Workspace, layout: Layout, kind: str) -> pd.DataFrame:
     usable = raster.inside & np.isfinite(seconds) & (pixels.snap_m <= work.study.travel.max_snap_m)
     slowest = pd.Series(seconds)[usable].groupby(ranks[usable, 0]).idxmax()
     lon, lat = area.plane.lonlat(raster.xy[slowest])
-    return frame.join(pd.DataFrame({"slowest_minutes": drawing.in_minutes(seconds[slowest]), "slowest_lat": lat, "slowest_lon": lon}, index=slowest.index))
+    return frame.join(
+        pd.DataFrame(
+            {"slowest_minutes": drawing.in_minutes(seconds[slowest]), "slowest_lat": lat, "slowest_lon": lon},
+            index=slowest.index,
+        )
+    )
 
 
 def _layers(kind: str, frame: pd.DataFrame) -> list[Any]:
     shapes, names = frame["shape"].to_numpy(), frame["name"].tolist()
     if kind == "isochrones":
         ramp = (*style.COOL[:0:-1], *style.WARM)
-        return [Shapes(name, ramp[key], [shape], [name], fill=0.7, width=0) for key, name, shape in zip(frame.index, names, shapes, strict=True)][::-1]
+        return [
+            Shapes(name, ramp[key], [shape], [name], fill=0.7, width=0)
+            for key, name, shape in zip(frame.index, names, shapes, strict=True)
+        ][::-1]
     layers: list[Any] = [Shapes("", style.cycled(len(frame)), shapes, names, fill=0.35, width=1)]
     if kind == "time":
         slow = frame.dropna(subset="slowest_minutes")
         tips = [f"Slowest point of {row.name}: {row.slowest_minutes} min" for row in slow.itertuples()]
-        layers.append(Marks("Slowest point", style.ALERT, slow["slowest_lon"].to_numpy(), slow["slowest_lat"].to_numpy(), tips, size=4))
+        layers.append(
+            Marks(
+                "Slowest point",
+                style.ALERT,
+                slow["slowest_lon"].to_numpy(),
+                slow["slowest_lat"].to_numpy(),
+                tips,
+                size=4,
+            )
+        )
     return layers
 
 
@@ -100,18 +119,33 @@ def diagram(work: Workspace, kind: str) -> Findings:
     for tag, layout in zip(suffixes(layouts), layouts, strict=True):
         frame = _planar(work, layout, kind)
         planar = frame["shape"].to_numpy()
-        frame = frame.assign(area_km2=shapely.area(planar) / 1e6, shape=shapely.make_valid(city.grid(work).plane.unproject(planar), method="structure", keep_collapsed=False))
+        frame = frame.assign(
+            area_km2=shapely.area(planar) / 1e6,
+            shape=shapely.make_valid(city.grid(work).plane.unproject(planar), method="structure", keep_collapsed=False),
+        )
         if kind in ("hulls", "circles"):
             union = shapely.union_all(planar)
-            overlap, inside = frame["area_km2"].sum() - union.area / 1e6, (union & city.grid(work).outline).area / 1e6
+            overlap, inside = (frame["area_km2"].sum() - union.area / 1e6, (union & city.grid(work).outline).area / 1e6)
             summary[f"{kind}_{tag}"] = {"union_km2": union.area / 1e6, "overlap_km2": overlap, "inside_km2": inside}
-            sentences.append(f"{layout.name}: together they cover {style.area(inside, units)} of the study area, and overlap by {style.area(overlap, units)}.")
+            sentences.append(
+                f"{layout.name}: together they cover {style.area(inside, units)} of the study area, and overlap by "
+                f"{style.area(overlap, units)}."
+            )
         elif kind == "time" and frame["slowest_minutes"].notna().any():
             worst = frame.loc[frame["slowest_minutes"].idxmax()]
-            sentences.append(f"{layout.name}: the slowest point is {worst['slowest_minutes']:.1f} minutes from {worst['name']}.")
+            sentences.append(
+                f"{layout.name}: the slowest point is {worst['slowest_minutes']:.1f} minutes from {worst['name']}."
+            )
         elif kind != "isochrones":
             largest = frame.loc[frame["area_km2"].idxmax()]
-            sentences.append(f"{layout.name}: the largest of {style.plural(len(frame), 'area')} is that of {largest['name']}, at {style.area(largest['area_km2'], units)}.")
+            sentences.append(
+                f"{layout.name}: the largest of {style.plural(len(frame), 'area')} is that of {largest['name']}, "
+                f"at {style.area(largest['area_km2'], units)}."
+            )
         maps.append(Map(layout.name, [*_layers(kind, frame), *drawing.station_marks(layout)], kind))
-        tables.append(Table(f"areas_{kind}_{tag}", f"{DIAGRAMS[kind]}: {layout.name}", frame.reset_index(drop=True), in_report=False))
+        tables.append(
+            Table(
+                f"areas_{kind}_{tag}", f"{DIAGRAMS[kind]}: {layout.name}", frame.reset_index(drop=True), in_report=False
+            )
+        )
     return Findings(DIAGRAMS[kind], sentences, maps=maps, tables=tables, summary=summary)

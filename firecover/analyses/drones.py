@@ -32,13 +32,17 @@ class Fleet:
 
 @step(slots=2)
 def fleet(work: Workspace, service: str) -> Fleet:
-    posts, sites, points = bases.ground(work, service), bases.bases(work, service), bases.demand(work, service)[0]
+    posts, sites, points = (bases.ground(work, service), bases.bases(work, service), bases.demand(work, service)[0])
     metres, seconds = bases.flights(work, sites.xy, points)
-    frames = [posts.frame[["name", "lat", "lon"]].assign(kind="ground"), bases.frame_of(work, sites.xy, service).assign(kind="drone")]
+    frames = [
+        posts.frame[["name", "lat", "lon"]].assign(kind="ground"),
+        bases.frame_of(work, sites.xy, service).assign(kind="drone"),
+    ]
     response = np.c_[posts.travel_s + posts.turnout_s, seconds]
     if (out := np.isinf(response).all(axis=1)).any():
         raise InputError(
-            f"{out.mean():.1%} of {service} demand ({style.plural(out.sum(), 'point')} {city.whereabouts(work, points[out])}) is out of all range. "
+            f"{out.mean():.1%} of {service} demand ({style.plural(out.sum(), 'point')} "
+            f"{city.whereabouts(work, points[out])}) is out of all range. "
             "Raise the range or the number of bases, add ground stations, or shrink the no-fly areas."
         )
     cost = response if work.study.drones.measure == "time" else np.c_[posts.metres, metres]
@@ -48,7 +52,9 @@ def fleet(work: Workspace, service: str) -> Fleet:
 @step()
 def _trials(work: Workspace) -> list[balance.Trial]:
     costs, count = [fleet(work, service).cost for service in SERVICES], work.study.drones.trials
-    return balance.search_capacities(costs, count, seed=work.study.seed, on_trial=lambda n: work.progress(f"Balancing loads: trial {n} of {count}"))
+    return balance.search_capacities(
+        costs, count, seed=work.study.seed, on_trial=lambda n: work.progress(f"Balancing loads: trial {n} of {count}")
+    )
 
 
 def _assign(work: Workspace, service: str, room: Any) -> Array:
@@ -58,7 +64,8 @@ def _assign(work: Workspace, service: str, room: Any) -> Array:
     except InfeasibleError as error:
         raise InputError(
             f"The {service} facilities lack room for {error.missing:,.0f} of {len(team.points):,} demand points, "
-            f"{city.whereabouts(work, team.points[list(error.demand)])}. A capacity of {error.least_capacity:,.0f} each would do."
+            f"{city.whereabouts(work, team.points[list(error.demand)])}. A capacity of {error.least_capacity:,.0f} "
+            "each would do."
         ) from None
 
 
@@ -74,31 +81,59 @@ def _map(work: Workspace, title: str, service: str, assigned: Array, size: int) 
     xy, loads = plane.xy(posts["lon"], posts["lat"]), np.bincount(assigned, minlength=size)
     pairs = np.unique(np.c_[xy[assigned], team.points, assigned >= team.n_ground], axis=0)
     lines = plane.unproject(shapely.linestrings(pairs[:, :4].reshape(-1, 2, 2)))
-    rings = shapely.get_exterior_ring(shapely.buffer(shapely.points(xy[team.n_ground :]), 1000 * work.study.drones.range_km))
+    rings = shapely.get_exterior_ring(
+        shapely.buffer(shapely.points(xy[team.n_ground :]), 1000 * work.study.drones.range_km)
+    )
     zones = inputs.areas(work, "no_fly")
     layers: list[Any] = [
         Shapes("No-fly area", style.ALERT, [] if zones is None else zones["shape"].to_numpy(), fill=0.3),
-        Shapes("Drone range", style.CATEGORIES[4], plane.unproject(shapely.intersection(rings, city.grid(work).outline.envelope.buffer(500))), width=1),
+        Shapes(
+            "Drone range",
+            style.CATEGORIES[4],
+            plane.unproject(shapely.intersection(rings, city.grid(work).outline.envelope.buffer(500))),
+            width=1,
+        ),
         Shapes("Served by road", style.GREY, lines[pairs[:, 4] == 0], width=1),
         Shapes("Served by drone", style.DRONE, lines[pairs[:, 4] == 1], width=1),
     ]
     for kind, label, colour in (("ground", "Ground station", style.STATION), ("drone", "Drone base", style.DRONE)):
         rows = (posts["kind"] == kind).to_numpy()
-        tips = [f"{name}: {style.plural(load, 'demand point')}" for name, load in zip(posts["name"][rows], loads[rows], strict=True)]
+        tips = [
+            f"{name}: {style.plural(load, 'demand point')}"
+            for name, load in zip(posts["name"][rows], loads[rows], strict=True)
+        ]
         layers.append(Marks(label, colour, posts["lon"][rows].to_numpy(), posts["lat"][rows].to_numpy(), tips, size=7))
-    return Map(title, layers, service)
+    return Map(title, layers, f"{service.capitalize()} assignments")
 
 
 def _head_start(work: Workspace, service: str) -> tuple[Map, pd.DataFrame, Array]:
     """Where a drone arrives before any vehicle, and by how much."""
     team, area = fleet(work, service), city.grid(work)
-    lead = team.response_s[:, : team.n_ground].min(axis=1).clip(max=1e5) - team.response_s[:, team.n_ground :].min(axis=1).clip(max=1e5)
+    lead = team.response_s[:, : team.n_ground].min(axis=1).clip(max=1e5) - team.response_s[:, team.n_ground :].min(
+        axis=1
+    ).clip(max=1e5)
     cell = area.locate(*area.plane.lonlat(team.points))
     by_cell = pd.Series(lead).groupby(cell).mean().reindex(range(len(area))).to_numpy()
     labels = ["vehicle first", "up to 1 min", "1 to 2 min", "over 2 min"]
-    cells = style.banded("Drone's head start", area, by_cell, [0, 60, 120], labels, (style.WARM[1], *style.COOL[2:]), [f"Drone's head start: {s:+.0f} s" for s in by_cell])
+    cells = style.banded(
+        "Drone's head start",
+        area,
+        by_cell,
+        [0, 60, 120],
+        labels,
+        (style.WARM[1], *style.COOL[2:]),
+        [f"Drone's head start: {s:+.0f} s" for s in by_cell],
+    )
     frame = drawing.cell_frame(work, service=service, head_start_s=by_cell.round()).dropna(subset="head_start_s")
-    return Map(f"Where a {service} drone arrives first", [cells, bases.marks(team.facilities[team.n_ground :], "Drone base")], "first"), frame, lead
+    return (
+        Map(
+            f"Where a {service} drone arrives first",
+            [cells, bases.marks(team.facilities[team.n_ground :], "Drone base")],
+            "Where a drone arrives first",
+        ),
+        frame,
+        lead,
+    )
 
 
 def _search_findings(work: Workspace) -> tuple[list[Any], list[Chart], list[Table]]:
@@ -109,71 +144,192 @@ def _search_findings(work: Workspace) -> tuple[list[Any], list[Chart], list[Tabl
     trials = _trials(work)
     front = balance.front(trials)
     pick = front[min(settings.pick, len(front)) - 1 if settings.pick else balance.middle_of(front)]
-    rooms = [balance.capacities(fleet(work, s).cost, f, c) for s, f, c in zip(SERVICES, pick.factors, pick.minimums, strict=True)]
+    rooms = [
+        balance.capacities(fleet(work, s).cost, f, c)
+        for s, f, c in zip(SERVICES, pick.factors, pick.minimums, strict=True)
+    ]
     unit = "s" if settings.measure == "time" else "m"
 
     def table(chosen: list[balance.Trial]) -> pd.DataFrame:
-        columns = [f"worst_{unit}", "gini", *(f"{s}_{part}" for part in ("factor", "minimum") for s in SERVICES), "chosen"]
-        return pd.DataFrame([(t.worst, t.gini, *t.factors, *t.minimums, t is pick) for t in chosen], columns=columns).replace(np.inf, np.nan)
+        columns = [
+            f"worst_{unit}",
+            "gini",
+            *(f"{s}_{part}" for part in ("factor", "minimum") for s in SERVICES),
+            "chosen",
+        ]
+        return pd.DataFrame(
+            [(t.worst, t.gini, *t.factors, *t.minimums, t is pick) for t in chosen], columns=columns
+        ).replace(np.inf, np.nan)
 
     groups = {"trials": trials, "front": front, "chosen": [pick]}
-    dots = pd.DataFrame([(t.worst, t.gini, name) for name, part in groups.items() for t in part if t.worst < np.inf], columns=["x", "y", "series"])
-    chart = Chart("Worst response against evenness of load", "points", dots, f"Worst ({unit}), mean of both services", "Gini of loads")
+    dots = pd.DataFrame(
+        [(t.worst, t.gini, name) for name, part in groups.items() for t in part if t.worst < np.inf],
+        columns=["x", "y", "series"],
+    )
+    chart = Chart(
+        "Worst response against evenness of load",
+        "points",
+        dots,
+        f"Worst ({unit}), mean of both services",
+        "Gini of loads",
+    )
     numbered = table(front).rename_axis("point").rename(index=lambda n: n + 1).reset_index()
-    return rooms, [chart], [Table("front", "The front to pick from", numbered), Table("trials", "Every trial; blank if too tight", table(trials), in_report=False)]
+    return (
+        rooms,
+        [chart],
+        [
+            Table("front", "The front to pick from", numbered),
+            Table("trials", "Every trial; blank if too tight", table(trials), in_report=False),
+        ],
+    )
 
 
 @step()
 def drones(work: Workspace) -> Findings:
     rooms, charts, tables = _search_findings(work)
-    sentences, metrics, maps, firsts, notes, rows, facilities, assignments, leads, curves, scores = [], [], [], [], [], [], [], [], [], [], []
+    sentences, metrics, maps, firsts, notes, rows, facilities, assignments, leads, curves, scores = (
+        [],
+        [],
+        [],
+        [],
+        [],
+        [],
+        [],
+        [],
+        [],
+        [],
+        [],
+    )
     summary: dict[str, Any] = {}
     for service, room in zip(SERVICES, rooms, strict=True):
         team, sites = fleet(work, service), bases.bases(work, service)
         size, count = len(team.facilities), len(sites.xy)
-        stages = {"with drones, nearest first": (team.cost.argmin(axis=1), size), "with drones, balanced": (_assign(work, service, room), size)}
+        stages = {
+            "with drones, nearest first": (team.cost.argmin(axis=1), size),
+            "with drones, balanced": (_assign(work, service, room), size),
+        }
         if team.n_ground:
             stages = {"today": (team.cost[:, : team.n_ground].argmin(axis=1), team.n_ground), **stages}
         measured = {stage: _measures(team.response_s, *how) for stage, how in stages.items()}
         rows += [{"service": service, "stage": stage, **values} for stage, values in measured.items()]
-        (first_stage, before), after, assigned = next(iter(measured.items())), measured["with drones, balanced"], stages["with drones, balanced"][0]
-        said = (
-            f"{service.capitalize()}: with {style.plural(count, 'drone base')} and balanced loads, the worst response is {style.minutes(after['worst_s'])} and the "
-            f"mean {style.minutes(after['mean_s'])} ({first_stage}: {style.minutes(before['worst_s'])} and {style.minutes(before['mean_s'])})."
+        (first_stage, before), after, assigned = (
+            next(iter(measured.items())),
+            measured["with drones, balanced"],
+            stages["with drones, balanced"][0],
         )
-        summary[service] = {"bases": count, "stages": measured, "centres_mean_s": sites.centres_s, "refined_mean_s": sites.refined_s, "gap": sites.gap}
+        said = (
+            f"{service.capitalize()}: with {style.plural(count, 'drone base')} and balanced loads, the worst "
+            f"response is {style.minutes(after['worst_s'])} and the "
+            f"mean {style.minutes(after['mean_s'])} ({first_stage}: {style.minutes(before['worst_s'])} and "
+            f"{style.minutes(before['mean_s'])})."
+        )
+        summary[service] = {
+            "bases": count,
+            "stages": measured,
+            "centres_mean_s": sites.centres_s,
+            "refined_mean_s": sites.refined_s,
+            "gap": sites.gap,
+        }
         if team.n_ground:
             first_map, frame, lead = _head_start(work, service)
             firsts.append(first_map)
             leads.append(frame)
             summary[service]["drone_first_share"] = (lead > 0).mean()
-            said += f" A drone is first for {(lead > 0).mean():.0%} of demand, typically by {np.median(lead[lead > 0]):.0f} s." if (lead > 0).any() else " No drone arrives first."
+            said += (
+                f" A drone is first for {(lead > 0).mean():.0%} of demand, typically by "
+                f"{np.median(lead[lead > 0]):.0f} s."
+                if (lead > 0).any()
+                else " No drone arrives first."
+            )
         sentences.append(said)
-        metrics += [Metric(f"{service.capitalize()}: worst response", style.minutes(after["worst_s"]), f"{after['worst_s'] - before['worst_s']:+.0f} s")]
-        metrics += [Metric(f"{service.capitalize()}: Gini of loads", f"{after['gini']:.2f}", f"{after['gini'] - before['gini']:+.2f}")]
-        maps += [_map(work, f"{service.capitalize()}: {stage}", service, *stages[stage]) for stage in (first_stage, "with drones, balanced")]
-        loads = {name: np.bincount(stages[stage][0], minlength=size) for name, stage in (("load_before", first_stage), ("load_after", "with drones, balanced"))}
+        metrics += [
+            Metric(
+                f"{service.capitalize()}: worst response",
+                style.minutes(after["worst_s"]),
+                f"{after['worst_s'] - before['worst_s']:+.0f} s",
+            )
+        ]
+        metrics += [
+            Metric(
+                f"{service.capitalize()}: Gini of loads",
+                f"{after['gini']:.2f}",
+                f"{after['gini'] - before['gini']:+.2f}",
+            )
+        ]
+        maps += [
+            _map(work, f"{service.capitalize()}: {stage}", service, *stages[stage])
+            for stage in (first_stage, "with drones, balanced")
+        ]
+        loads = {
+            name: np.bincount(stages[stage][0], minlength=size)
+            for name, stage in (("load_before", first_stage), ("load_after", "with drones, balanced"))
+        }
         facilities.append(team.facilities.assign(service=service, capacity=room, **loads))
         lon, lat = city.grid(work).plane.lonlat(team.points)
         taken = team.response_s[np.arange(len(assigned)), assigned].round()
-        assignments.append(pd.DataFrame({"service": service, "lat": lat, "lon": lon, "facility": team.facilities["name"].to_numpy()[assigned], "response_s": taken}))
+        assignments.append(
+            pd.DataFrame(
+                {
+                    "service": service,
+                    "lat": lat,
+                    "lon": lon,
+                    "facility": team.facilities["name"].to_numpy()[assigned],
+                    "response_s": taken,
+                }
+            )
+        )
         for stage in (first_stage, "with drones, balanced"):
             x, y = lorenz(np.bincount(stages[stage][0], minlength=stages[stage][1]))
             curves.append(series(x, {f"{service}, {stage}": y}))
         scores.append(series(np.arange(1, len(sites.bic) + 1), {service: sites.bic - sites.bic[0]}))
         notes += [*bases.demand(work, service)[1], *bases.ground(work, service).notes]
-        notes.append(f"Moving the {service} bases from the cluster centres takes the mean first response from {sites.centres_s:.1f} to {sites.refined_s:.1f} s; that is {style.assurance(sites.gap)}.")
+        notes.append(
+            f"Moving the {service} bases from the cluster centres takes the mean first response from "
+            f"{sites.centres_s:.1f} to {sites.refined_s:.1f} s; that is {style.assurance(sites.gap)}."
+        )
         if count == work.study.drones.max_bases and not getattr(work.study.drones, f"{service}_bases"):
             notes.append(f"The number of {service} bases is the cap of {count}; X-means might choose more.")
-    charts += [Chart("Lorenz curves of load", "line", pd.concat(curves), "Share of facilities", "Share of load", percent=True), Chart("Score for each number of bases (BIC)", "line", pd.concat(scores), "Bases", "BIC over one base")]
+    charts += [
+        Chart("Lorenz curves of load", "line", pd.concat(curves), "Share of facilities", "Share of load", percent=True),
+        Chart("Score for each number of bases (BIC)", "line", pd.concat(scores), "Bases", "BIC over one base"),
+    ]
     everything = drawing.with_points(pd.concat(facilities, ignore_index=True))
     tables = [
         Table("drone_response", "Response from dispatch, and evenness of load", pd.DataFrame(rows)),
         Table("drone_bases", "Drone bases", everything[everything["kind"] == "drone"]),
         *tables,
         Table("facilities", "Every facility's load", everything, in_report=False),
-        Table("assignments", "Demand points and their facilities", drawing.with_points(pd.concat(assignments, ignore_index=True)), in_report=False),
-        *([Table("drone_head_start", "Drones' head start by cell", pd.concat(leads, ignore_index=True), in_report=False)] if leads else []),
+        Table(
+            "assignments",
+            "Demand points and their facilities",
+            drawing.with_points(pd.concat(assignments, ignore_index=True)),
+            in_report=False,
+        ),
+        *(
+            [
+                Table(
+                    "drone_head_start",
+                    "Drones' head start by cell",
+                    pd.concat(leads, ignore_index=True),
+                    in_report=False,
+                )
+            ]
+            if leads
+            else []
+        ),
     ]
-    notes.append(f"Response runs from dispatch: turnout plus travel by road, or {work.study.drones.launch_s:g} s to launch plus the flight.")
-    return Findings("Drone bases", sentences, metrics, [*maps, *firsts], charts, tables, (), list(dict.fromkeys([*notes, *travel.notes(work)])), summary)
+    notes.append(
+        f"Response runs from dispatch: turnout plus travel by road, or {work.study.drones.launch_s:g} s to launch "
+        "plus the flight."
+    )
+    return Findings(
+        "Drone bases",
+        sentences,
+        metrics,
+        [*maps, *firsts],
+        charts,
+        tables,
+        (),
+        list(dict.fromkeys([*notes, *travel.notes(work)])),
+        summary,
+    )

@@ -40,7 +40,9 @@ def _stations(work: Workspace, layout: Layout) -> pd.DataFrame:
         times, weight = layout.first_s[due == number], found.values[due == number]
         mean = np.average(times, weights=weight) if weight.sum() else np.nan
         km2 = city.grid(work).area_km2[due == number].sum()
-        rows.append((layout.name, name, weight.sum(), km2, *drawing.in_minutes([mean, weighted_quantile(times, weight, 0.9)])))
+        rows.append(
+            (layout.name, name, weight.sum(), km2, *drawing.in_minutes([mean, weighted_quantile(times, weight, 0.9)]))
+        )
     return pd.DataFrame(rows, columns=["layout", "station", "load", "area_km2", "mean_minutes", "p90_minutes"])
 
 
@@ -58,16 +60,27 @@ def _reach(work: Workspace, layouts: list[Layout]) -> pd.DataFrame:
 
 
 def _share_by(label: str, groups: Any, weight: Array, reached: dict[str, Array]) -> Table:
-    frame = pd.DataFrame({"total": weight, **{name: weight * mask for name, mask in reached.items()}}).groupby(np.asarray(groups)).sum()
+    frame = (
+        pd.DataFrame({"total": weight, **{name: weight * mask for name, mask in reached.items()}})
+        .groupby(np.asarray(groups))
+        .sum()
+    )
     frame[list(reached)] = frame[list(reached)].div(frame["total"].where(frame["total"] > 0), axis=0)
-    return Table(f"coverage_by_{label}", f"Coverage by {label.replace('_', ' ')}", frame.rename_axis(label).reset_index(), percent=list(reached))
+    return Table(
+        f"coverage_by_{label}",
+        f"Coverage by {label.replace('_', ' ')}",
+        frame.rename_axis(label).reset_index(),
+        percent=list(reached),
+    )
 
 
 def _missed(work: Workspace, layout: Layout) -> pd.DataFrame:
     """High-risk cells and important places that are out of reach, worst first, each with its route."""
     found, area, model, limit = risk.risk(work), city.grid(work), travel.times(work), travel.limit_s(work)
     cells = np.flatnonzero((found.classes >= max(found.classes.max() - 1, 1)) & (layout.first_s > limit))
-    frame = pd.DataFrame({"place": area.names[cells], "class": "high-risk cell", "lat": area.lat[cells], "lon": area.lon[cells]})
+    frame = pd.DataFrame(
+        {"place": area.names[cells], "class": "high-risk cell", "lat": area.lat[cells], "lon": area.lon[cells]}
+    )
     seconds = layout.seconds[cells]
     if (places := city.pois(work)) is not None:
         times = _place_seconds(work)[-1]
@@ -75,7 +88,9 @@ def _missed(work: Workspace, layout: Layout) -> pd.DataFrame:
         frame = pd.concat([frame, places[rows].rename(columns={"name": "place"})[list(frame)]], ignore_index=True)
         seconds = np.r_[seconds, times[rows]]
     due = ranking(seconds, 1)[:, 0]
-    frame = frame.assign(nearest=np.append(layout.stations.names, "")[due], minutes=drawing.in_minutes(seconds.min(axis=1)), shape=None)
+    frame = frame.assign(
+        nearest=np.append(layout.stations.names, "")[due], minutes=drawing.in_minutes(seconds.min(axis=1)), shape=None
+    )
     spots = model.locate(area.plane.xy(frame["lon"], frame["lat"]), np.inf)
     order = frame.sort_values("minutes", ascending=False, kind="stable").index
     for row in [row for row in order if due[row] >= 0][:_MOST_ROUTES]:
@@ -85,7 +100,7 @@ def _missed(work: Workspace, layout: Layout) -> pd.DataFrame:
 
 def _recorded(work: Workspace) -> list[Table]:
     log = city.log(work).frame if work.has("incidents") else pd.DataFrame()
-    if "arrival_s" not in log or log["arrival_s"].isna().all():
+    if np.isnan(travel.clock_s(log, "arrival")).all():
         return []
     clock, seconds, _ = travel.recorded_clock(work)
     timed = log.assign(minutes=seconds / 60)[(seconds > 0) & (seconds <= travel.LONGEST_RECORDED_S)]
@@ -93,8 +108,14 @@ def _recorded(work: Workspace) -> list[Table]:
     for column, name in (("kind", "class"), ("station", "station")):
         if column in timed:
             groups = timed.groupby(column, observed=True)["minutes"]
-            frame = pd.DataFrame({"incidents": groups.size(), "p90_minutes": groups.quantile(0.9)}).rename_axis(name).reset_index()
-            tables.append(Table(f"recorded_by_{name}", f"Recorded 90th percentile by {name} ({clock})", frame.astype({name: str})))
+            frame = (
+                pd.DataFrame({"incidents": groups.size(), "p90_minutes": groups.quantile(0.9)})
+                .rename_axis(name)
+                .reset_index()
+            )
+            tables.append(
+                Table(f"recorded_by_{name}", f"Recorded 90th percentile by {name} ({clock})", frame.astype({name: str}))
+            )
     return tables
 
 
@@ -109,7 +130,9 @@ def official_agreement(work: Workspace) -> float | None:
 
     official = area_of(city.grid(work).xy, shapes)
     named = np.array([key(name) for name in inputs.areas(work, "first_due")["name"]])  # type: ignore[index]
-    ours = np.array([*map(key, travel.existing(work, "Comparing first-due areas").names), ""])[ranking(travel.today_s(work), 1)[:, 0]]
+    ours = np.array([*map(key, travel.existing(work, "Comparing first-due areas").names), ""])[
+        ranking(travel.today_s(work), 1)[:, 0]
+    ]
     return float((ours == named[official])[official >= 0].mean()) if (official >= 0).any() else None
 
 
@@ -127,36 +150,72 @@ def evaluate(work: Workspace) -> Findings:
         columns |= {f"minutes_{tag}": drawing.in_minutes(layout.first_s), f"full_alarm_{tag}": full}
         columns |= {f"{turn}_due_{tag}": due[:, n] for n, turn in enumerate(("first", "second", "third"))}
         summary |= {f"coverage_{tag}": coverage(work, layout), f"full_alarm_{tag}": found.share @ full}
-    shares = " and ".join(f"{summary[f'coverage_{tag}']:.1%} ({layout.name})" for tag, layout in zip(tags, layouts, strict=True))
+    shares = " and ".join(
+        f"{summary[f'coverage_{tag}']:.1%} ({layout.name})" for tag, layout in zip(tags, layouts, strict=True)
+    )
     missed = _missed(work, last)
     sentences = [
         f"The {found.label} reached {travel.in_time(work)} is {shares}.",
-        f"{settings.full_alarm_stations} stations arrive within {alarm_s / 60:g} minutes for {summary[f'full_alarm_{tags[-1]}']:.1%} of it. "
+        f"{settings.full_alarm_stations} stations arrive within {alarm_s / 60:g} minutes for "
+        f"{summary[f'full_alarm_{tags[-1]}']:.1%} of it. "
         f"{style.plural(len(missed), 'high-risk place')} cannot be reached in time.",
     ]
     if (agreement := official_agreement(work)) is not None:
         summary["first_due_agreement"] = agreement
         sentences.append(f"For {agreement:.0%} of the area, the quickest station today is the official first-due one.")
     routes = missed.dropna(subset="shape")
-    maps = [Map(f"Travel time: {x.name}", [drawing.time_cells(work, x.first_s), *drawing.station_marks(x)], "time") for x in layouts]
+    maps = [
+        Map(f"Travel time: {x.name}", [drawing.time_cells(work, x.first_s), *drawing.station_marks(x)], "Travel time")
+        for x in layouts
+    ]
     second = Map(
         f"Full alarm and missed places: {last.name}",
         [
-            style.banded("Full alarm", city.grid(work), full * 1.0, [0.5], ["too few arrive", "enough arrive"], (style.WARM[1], style.COOL[1]), [" > ".join(filter(None, names)) for names in due]),
-            Shapes("Route to a missed place", style.ALERT, routes["shape"].to_numpy(), [f"{r.place}: {r.minutes} min from {r.nearest}" for r in routes.itertuples()]),
+            style.banded(
+                "Full alarm",
+                city.grid(work),
+                full * 1.0,
+                [0.5],
+                ["too few arrive", "enough arrive"],
+                (style.WARM[1], style.COOL[1]),
+                [" > ".join(filter(None, names)) for names in due],
+            ),
+            Shapes(
+                "Route to a missed place",
+                style.ALERT,
+                routes["shape"].to_numpy(),
+                [f"{r.place}: {r.minutes} min from {r.nearest}" for r in routes.itertuples()],
+            ),
             *drawing.station_marks(last),
         ],
     )
     reach = _reach(work, layouts)
     labels = {"risk_share": "Share of risk", "area_km2": "Area (km²)", "people": "People", "places": "Places"}
     charts = [
-        Chart(f"{label} reached", "line", series(reach["minutes"].unique(), {n: p[name].to_numpy() for n, p in reach.groupby("layout", sort=False)}), "Minutes", label, name == "risk_share")
+        Chart(
+            f"{label} reached",
+            "line",
+            series(reach["minutes"].unique(), {n: p[name].to_numpy() for n, p in reach.groupby("layout", sort=False)}),
+            "Minutes",
+            label,
+            name == "risk_share",
+        )
         for name, label in labels.items()
         if name in reach
     ]
-    tables = [Table("stations", f"Stations; load is in {found.unit}", pd.concat([_stations(work, x) for x in layouts], ignore_index=True))]
+    tables = [
+        Table(
+            "stations",
+            f"Stations; load is in {found.unit}",
+            pd.concat([_stations(work, x) for x in layouts], ignore_index=True),
+        )
+    ]
     if (names := city.districts(work)) is not None:
-        tables.append(_share_by("district", names, found.values, {t: x.first_s <= limit for t, x in zip(tags, layouts, strict=True)}))
+        tables.append(
+            _share_by(
+                "district", names, found.values, {t: x.first_s <= limit for t, x in zip(tags, layouts, strict=True)}
+            )
+        )
     if (places := city.pois(work)) is not None:
         reached = {tag: times.min(axis=1) <= limit for tag, times in zip(tags, _place_seconds(work), strict=True)}
         tables.append(_share_by("place_class", places["class"], np.ones(len(places)), reached))
@@ -164,7 +223,12 @@ def evaluate(work: Workspace) -> Findings:
         *_recorded(work),
         Table("missed_places", "High-risk places out of reach", missed, in_report=False),
         Table("reach", "Reached by minutes", reach, percent=("risk_share",), in_report=False),
-        Table("cells", "Cells with their first three stations", drawing.cell_frame(work, risk=found.values, **columns), in_report=False),
+        Table(
+            "cells",
+            "Cells with their first three stations",
+            drawing.cell_frame(work, risk=found.values, **columns),
+            in_report=False,
+        ),
     ]
     metrics = comparison_metrics(work, siting.layout_of(work, "Today"), last)
     notes = [*found.notes, *dict.fromkeys([*travel.notes(work), *last.stations.notes])]

@@ -51,7 +51,10 @@ def _region(work: Workspace, one: Side, around: Array, streets: Array | None) ->
     cells = around
     for keep, cause in (
         (classes > 0, "every cell near it is in the lowest risk class"),
-        (travel.today_s(work).min(axis=1, initial=np.inf) > travel.limit_s(work), "today's stations already reach all the land near it"),
+        (
+            travel.today_s(work).min(axis=1, initial=np.inf) > travel.limit_s(work),
+            "today's stations already reach all the land near it",
+        ),
     ):
         if not (cells := cells & keep).any():
             return shapely.Polygon(), cause
@@ -73,9 +76,15 @@ def _less_excluded(work: Workspace, shape: Any) -> Any:
 @step()
 def regions(work: Workspace) -> Findings:
     area, streets, keep = city.grid(work), _closeness(work), work.study.compare.keep_gain
-    top = None if streets is None else streets["planar"][streets["closeness"] >= streets["closeness"].quantile(1 - _TOP_SHARE)].to_numpy()
+    top = (
+        None
+        if streets is None
+        else streets["planar"][streets["closeness"] >= streets["closeness"].quantile(1 - _TOP_SHARE)].to_numpy()
+    )
     buildable = travel.cell_spots(work).snap_m <= max(0.6 * spacing_m(area.resolution), 100)
-    rows, zones, spots, maps = [], [], [], []
+    rows: list[dict[str, Any]] = []
+    zones: list[dict[str, Any]] = []
+    spots, maps = [], []
     for one in {s.weighting: s for s in sides(work)}.values():
         shown, start = np.full(len(area), np.nan), len(rows)
         for number, name in enumerate(one.layout.added.names):
@@ -84,35 +93,93 @@ def regions(work: Workspace) -> Findings:
             region, cause = _region(work, one, around, top)
             inside = around & shapely.intersects(region.buffer(-1), area.planar_shapes)
             zone = _less_excluded(work, area.plane.project(area.merged(around & buildable & (kept >= keep))))
-            site = {"plan": one.name, "site": name}
+            site: dict[str, Any] = {"plan": one.name, "site": name}
             best = kept[inside].max() if inside.any() else np.nan
-            rows.append(site | {"area_km2": region.area / 1e6, "best_gain_kept": best, "empty_because": cause, "shape": area.plane.unproject(region)})
-            zones.append(site | {"area_km2": zone.area / 1e6, "inside_region_km2": (zone & region).area / 1e6, "shape": area.plane.unproject(zone)})
+            rows.append(
+                site
+                | {
+                    "area_km2": region.area / 1e6,
+                    "best_gain_kept": best,
+                    "empty_because": cause,
+                    "shape": area.plane.unproject(region),
+                }
+            )
+            zones.append(
+                site
+                | {
+                    "area_km2": zone.area / 1e6,
+                    "inside_region_km2": (zone & region).area / 1e6,
+                    "shape": area.plane.unproject(zone),
+                }
+            )
             spots.append(drawing.cell_frame(work, **site, gain_kept=kept, in_region=inside)[around])
             shown = np.fmax(shown, np.where(around, kept, np.nan))
-        cells = style.banded("Gain kept by building here", area, shown, [0.5, 0.75, 0.9], ["under 50%", "50 to 75%", "75 to 90%", "over 90%"], style.COOL[:4], [f"Keeps {v:.0%} of the gain" for v in shown])
+        cells = style.banded(
+            "Gain kept by building here",
+            area,
+            shown,
+            [0.5, 0.75, 0.9],
+            ["under 50%", "50 to 75%", "75 to 90%", "over 90%"],
+            style.COOL[:4],
+            [f"Keeps {v:.0%} of the gain" for v in shown],
+        )
         drawn = [[row["shape"] for row in part[start:] if not row["shape"].is_empty] for part in (rows, zones)]
-        outlines = [Shapes("Site region (Tian)", style.ALERT, drawn[0], width=2.5), Shapes(f"Keeps {keep:.0%} of the gain", style.DRONE, drawn[1], fill=0.5)]
-        maps.append(Map(f"Where to build: {one.name}", [cells, *outlines, *drawing.station_marks(one.layout)], "regions"))
+        outlines = [
+            Shapes("Site region (Tian)", style.ALERT, drawn[0], width=2.5),
+            Shapes(f"Keeps {keep:.0%} of the gain", style.DRONE, drawn[1], fill=0.5),
+        ]
+        maps.append(
+            Map(f"Where to build: {one.name}", [cells, *outlines, *drawing.station_marks(one.layout)], "Regions")
+        )
     table, zone_table = pd.DataFrame(rows), pd.DataFrame(zones)
     empty = table[table["empty_because"] != ""]
     sentences = [
-        f"{len(table) - len(empty)} of {style.plural(len(table), 'site')} have a region that meets all the conditions. The land that keeps "
+        f"{len(table) - len(empty)} of {style.plural(len(table), 'site')} have a region that meets all the "
+        "conditions. The land that keeps "
         f"{keep:.0%} of a site's gain is typically {style.area(zone_table['area_km2'].median(), work.study.units)}.",
         *(f"{row.site} of the {row.plan} plan has no region: {row.empty_because}." for row in empty.itertuples()),
     ]
     tables = [
         Table("site_regions", "Site regions", table, percent=("best_gain_kept",)),
         Table("site_zones", f"Land that keeps {keep:.0%} of the gain", zone_table, in_report=False),
-        Table("site_cells", "Gain kept in each cell", pd.concat(spots, ignore_index=True), percent=("gain_kept",), in_report=False),
+        Table(
+            "site_cells",
+            "Gain kept in each cell",
+            pd.concat(spots, ignore_index=True),
+            percent=("gain_kept",),
+            in_report=False,
+        ),
     ]
     if streets is not None:
         lines = area.plane.unproject(shapely.simplify(streets["planar"].to_numpy(), 8))
         band = (streets["closeness"].rank(pct=True).fillna(0) * 5).clip(upper=4.5).astype(int).to_numpy()
         labels = ("least connected 40%", "", "middle", "upper", "top 20%")
         groups = {0: band < 2, 2: band == 2, 3: band == 3, 4: band == 4}
-        layers = [Shapes(labels[k], style.WARM[max(k, 1)], shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines[rows]))), width=0.6 + k / 3) for k, rows in groups.items() if rows.any()]
+        layers = [
+            Shapes(
+                labels[k],
+                style.WARM[max(k, 1)],
+                shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines[rows]))),
+                width=0.6 + k / 3,
+            )
+            for k, rows in groups.items()
+            if rows.any()
+        ]
         maps.append(Map("Street closeness (NQPDA)", layers))
-        tables.append(Table("closeness", "Street closeness", pd.DataFrame({"closeness": streets["closeness"], "shape": lines}), in_report=False))
+        tables.append(
+            Table(
+                "closeness",
+                "Street closeness",
+                pd.DataFrame({"closeness": streets["closeness"], "shape": lines}),
+                in_report=False,
+            )
+        )
     notes = ["No roads were given, so regions ignore the condition on street closeness."] * (streets is None)
-    return Findings("Where to build", sentences, maps=maps, tables=tables, notes=notes, summary={"regions": table.drop(columns="shape").to_dict("records")})
+    return Findings(
+        "Where to build",
+        sentences,
+        maps=maps,
+        tables=tables,
+        notes=notes,
+        summary={"regions": table.drop(columns="shape").to_dict("records")},
+    )

@@ -18,17 +18,13 @@ _LONGEST_S = 24 * 3600
 _RESAMPLES = 100
 
 
-def _clock(served: Calls, name: str) -> Array:
-    """A recorded clock, the squads' own where the log tells units apart; NaN where it is absent."""
-    column = f"squad_{name}_s" if "squad_arrival_s" in served.frame else f"{name}_s"
-    return served.frame[column].to_numpy(float) if column in served.frame else np.full(len(served.frame), np.nan)
-
-
 def _on_scene(work: Workspace, served: Calls, first_due_s: Array, rng: np.random.Generator) -> tuple[Array, float]:
     """Each call's time on scene, and the share that was recorded. The rest come from a log-normal fit by class."""
-    modelled = np.nan_to_num(_clock(served, "dispatch")) + travel.turnout_s(work) + first_due_s
-    arrived = np.where(np.isnan(_clock(served, "arrival")), modelled, _clock(served, "arrival"))
-    seconds = np.maximum(_clock(served, "clear") - arrived, 0)
+    modelled = np.nan_to_num(travel.clock_s(served.frame, "dispatch")) + travel.turnout_s(work) + first_due_s
+    arrived = np.where(
+        np.isnan(travel.clock_s(served.frame, "arrival")), modelled, travel.clock_s(served.frame, "arrival")
+    )
+    seconds = np.maximum(travel.clock_s(served.frame, "clear") - arrived, 0)
     known = seconds < _LONGEST_S
     if not known.any():
         return np.full(len(seconds), 60 * work.study.replay.busy_minutes), 0.0
@@ -58,13 +54,19 @@ def _intervals(log: pd.DataFrame, limit_s: float, rng: np.random.Generator) -> d
     return {"on_time_low": low[0], "on_time_high": high[0], "p90_low_s": low[1], "p90_high_s": high[1]}
 
 
-def _run(work: Workspace, served: Calls, layout: Layout, growth: float, first_due_s: Array) -> tuple[dict[str, Any], pd.DataFrame, pd.DataFrame]:
+def _run(
+    work: Workspace, served: Calls, layout: Layout, growth: float, first_due_s: Array
+) -> tuple[dict[str, Any], pd.DataFrame, pd.DataFrame]:
     """One layout at one level of demand: its measures, its calls, and its stations."""
     turnout, units = travel.turnout_s(work), _units(work, layout)
     if not units.any():
         raise InputError("No station has a unit. Correct the stations' units column, or set replay.units.")
-    seconds, when = travel.times(work).seconds(layout.stations.spots, served.spots), served.frame["when_s"].to_numpy()
-    span = len(np.unique(when // 86_400)) * 86_400 if np.ptp(when) > 4 * len(np.unique(when // 86_400)) * 86_400 else (np.ptp(when // 86_400) + 1) * 86_400
+    seconds, when = (travel.times(work).seconds(layout.stations.spots, served.spots), served.frame["when_s"].to_numpy())
+    span = (
+        len(np.unique(when // 86_400)) * 86_400
+        if np.ptp(when) > 4 * len(np.unique(when // 86_400)) * 86_400
+        else (np.ptp(when // 86_400) + 1) * 86_400
+    )
     logs, busy = [], []
     for run in range(work.study.replay.runs):
         work.progress(f"Replaying {layout.name}" + f" with {growth:+.0%} calls" * bool(growth) + f", run {run + 1}")
@@ -75,11 +77,33 @@ def _run(work: Workspace, served: Calls, layout: Layout, growth: float, first_du
         if work.study.travel.calibrated:
             fit, before = travel.calibration(work)
             trips = np.maximum((trips + before) * np.exp(rng.choice(fit.spread, (len(rows), 1))) - before, 0)
-        result = simulation.replay(times, trips, on_scene[rows], served.frame["squads"].to_numpy()[rows], units, turnout_s=turnout)
-        columns = {"response_s": result.wait_s + turnout + result.travel_s, "wait_s": result.wait_s, "travel_s": result.travel_s, "station": result.station}
-        logs.append(pd.DataFrame({**columns, "row": rows, "day": times // 86_400, "first_due": result.first_due, "open": simulation.calls_under_way(times, result.end_s)}))
+        result = simulation.replay(
+            times, trips, on_scene[rows], served.frame["squads"].to_numpy()[rows], units, turnout_s=turnout
+        )
+        columns = {
+            "response_s": result.wait_s + turnout + result.travel_s,
+            "wait_s": result.wait_s,
+            "travel_s": result.travel_s,
+            "station": result.station,
+        }
+        logs.append(
+            pd.DataFrame(
+                {
+                    **columns,
+                    "row": rows,
+                    "day": times // 86_400,
+                    "first_due": result.first_due,
+                    "open": simulation.calls_under_way(times, result.end_s),
+                }
+            )
+        )
         busy.append(result.busy_s)
-        if not growth and recorded in (0, 1) and work.study.replay.busy == "recorded" and not work.study.travel.calibrated:
+        if (
+            not growth
+            and recorded in (0, 1)
+            and work.study.replay.busy == "recorded"
+            and not work.study.travel.calibrated
+        ):
             break  # nothing was drawn at random, so further runs would repeat this one
     log, limit = pd.concat(logs, ignore_index=True), turnout + travel.limit_s(work)
     measures = {
@@ -95,13 +119,19 @@ def _run(work: Workspace, served: Calls, layout: Layout, growth: float, first_du
         "most_at_once": log["open"].max(),
     } | _intervals(log, limit, np.random.default_rng(work.study.seed))
     taken = np.bincount(log["station"][log["station"] >= 0], minlength=len(units)) / len(logs)
-    stations = pd.DataFrame({"layout": layout.name, "station": layout.stations.names, "units": units, "calls_first_at": taken.round()})
+    stations = pd.DataFrame(
+        {"layout": layout.name, "station": layout.stations.names, "units": units, "calls_first_at": taken.round()}
+    )
     return measures, log, stations.assign(utilisation=np.mean(busy, axis=0) / span / np.maximum(units, 1))
 
 
-def _against_record(work: Workspace, served: Calls, log: pd.DataFrame) -> tuple[list[str], list[Table], dict[str, float]]:
+def _against_record(
+    work: Workspace, served: Calls, log: pd.DataFrame
+) -> tuple[list[str], list[Table], dict[str, float]]:
     """The replay beside the recorded times of the same calls, stage by stage where the log has the stages."""
-    dispatched, moving, arrived = (_clock(served, name)[log["row"]] for name in ("dispatch", "enroute", "arrival"))
+    dispatched, moving, arrived = (
+        travel.clock_s(served.frame, name)[log["row"]] for name in ("dispatch", "enroute", "arrival")
+    )
     start = "dispatch" if np.isfinite(dispatched).any() else "call"
     recorded = arrived - (dispatched if start == "dispatch" else 0)
     good = (recorded > 0) & (recorded <= travel.LONGEST_RECORDED_S)
@@ -113,19 +143,34 @@ def _against_record(work: Workspace, served: Calls, log: pd.DataFrame) -> tuple[
         "travel": (arrived - moving, log["travel_s"]),
     }
     rows = [
-        (name, *(np.quantile(np.asarray(times)[both], q, method="higher") for q in (0.5, 0.9) for times in (real, ours)))
+        (
+            name,
+            *(np.quantile(np.asarray(times)[both], q, method="higher") for q in (0.5, 0.9) for times in (real, ours)),
+        )
         for name, (real, ours) in stages.items()
         if (both := good & (real >= 0)).any()
     ]
-    table = pd.DataFrame(rows, columns=["stage", "recorded_median_s", "replayed_median_s", "recorded_p90_s", "replayed_p90_s"])
+    table = pd.DataFrame(
+        rows, columns=["stage", "recorded_median_s", "replayed_median_s", "recorded_p90_s", "replayed_p90_s"]
+    )
     whole, parts = table.iloc[0], table.iloc[1:]
-    said = f"From {start} to first arrival, the replayed 90th percentile is {whole['replayed_p90_s']:.0f} s and the recorded one {whole['recorded_p90_s']:.0f} s."
+    said = (
+        f"From {start} to first arrival, the replayed 90th percentile is {whole['replayed_p90_s']:.0f} s and the "
+        f"recorded one {whole['recorded_p90_s']:.0f} s."
+    )
     if len(parts):
         worst = parts.loc[(parts["recorded_p90_s"] - parts["replayed_p90_s"]).abs().idxmax()]
-        said += f" The stage that differs most is {worst['stage']}: {worst['replayed_p90_s']:.0f} s replayed, {worst['recorded_p90_s']:.0f} s recorded."
+        said += (
+            f" The stage that differs most is {worst['stage']}: {worst['replayed_p90_s']:.0f} s replayed, "
+            f"{worst['recorded_p90_s']:.0f} s recorded."
+        )
     if not work.study.travel.calibrated:
         said += " The replay has one fixed turnout and no traffic; calibrated times add the real scatter."
-    return [said], [Table("replay_against_record", "Replayed beside recorded times", table)], {"p90_recorded_s": whole["recorded_p90_s"], "p90_replayed_s": whole["replayed_p90_s"]}
+    return (
+        [said],
+        [Table("replay_against_record", "Replayed beside recorded times", table)],
+        {"p90_recorded_s": whole["recorded_p90_s"], "p90_replayed_s": whole["replayed_p90_s"]},
+    )
 
 
 @step()
@@ -133,7 +178,10 @@ def replay(work: Workspace) -> Findings:
     every = calls(work)
     served = every[(every.frame["squads"] > 0).to_numpy()]
     if not (served.frame["when_s"] % 86_400).any():
-        raise InputError(f"{inputs.required(work, 'incidents', 'This').name} has dates but no times of day for its squads' calls, and a replay needs both. Export the log with call times.")
+        raise InputError(
+            f"{inputs.required(work, 'incidents', 'This').name} has dates but no times of day for its squads' "
+            "calls, and a replay needs both. Export the log with call times."
+        )
     layouts = siting.before_and_after(work)
     first_due = np.nan_to_num(travel.times(work).seconds(layouts[0].stations.spots, served.spots).min(axis=1), posinf=0)
     growths = dict.fromkeys([0.0, work.study.replay.growth_percent / 100])
@@ -141,35 +189,84 @@ def replay(work: Workspace) -> Findings:
     table = pd.DataFrame([measures for measures, _, _ in runs])
     first, last = table.iloc[0], table.iloc[len(layouts) - 1]
     sentences = [
-        f"With units sometimes busy, {first['on_time']:.1%} of {style.plural(len(served.frame), 'call')} are reached {travel.in_time(work)} "
-        f"({first['layout']}; 95% interval {first['on_time_low']:.1%} to {first['on_time_high']:.1%}), where a coverage map promises {first['static_coverage']:.1%}."
-        + f" With the plan it is {last['on_time']:.1%}." * (len(layouts) == 2)
+        f"With units sometimes busy, {first['on_time']:.1%} of {style.plural(len(served.frame), 'call')} are "
+        f"reached {travel.in_time(work)} "
+        f"({first['layout']}; 95% interval {first['on_time_low']:.1%} to {first['on_time_high']:.1%}), where a "
+        f"coverage map promises {first['static_coverage']:.1%}."
+        + f" With the plan it is {last['on_time']:.1%}."
+        * (len(layouts) == 2)
     ]
     if len(growths) == 2:
         grown = table.iloc[len(layouts) :]
-        sentences.append(f"With {grown['growth'].iloc[0]:+.0%} calls: {style.listed(f'{row.on_time:.1%} ({row.layout})' for row in grown.itertuples())}.")
+        sentences.append(
+            f"With {grown['growth'].iloc[0]:+.0%} calls: "
+            f"{style.listed(f'{row.on_time:.1%} ({row.layout})' for row in grown.itertuples())}."
+        )
     said, compared, summary = _against_record(work, served, runs[0][1]) if not len(layouts[0].added) else ([], [], {})
     recorded = _on_scene(work, served, first_due, np.random.default_rng(0))[1]
     notes = [
         *every.notes,
-        f"Every call that needs a squad is replayed, whatever the weighting. A call is on time when waiting and travel fit in the limit; the 90th percentile adds {travel.turnout_s(work):g} s of turnout.",
-        f"Time on scene is recorded for {recorded:.0%} of calls, and fitted for the rest." if np.isfinite(_clock(served, "clear")).any() else f"The log has no clear times, so every call takes {work.study.replay.busy_minutes:g} minutes on scene.",
+        "Every call that needs a squad is replayed, whatever the weighting. A call is on time when waiting and "
+        f"travel fit in the limit; the 90th percentile adds {travel.turnout_s(work):g} s of turnout.",
+        f"Time on scene is recorded for {recorded:.0%} of calls, and fitted for the rest."
+        if np.isfinite(travel.clock_s(served.frame, "clear")).any()
+        else f"The log has no clear times, so every call takes {work.study.replay.busy_minutes:g} minutes on scene.",
         *["Stations without a number of units have one each."] * (not work.study.replay.units),
         *travel.notes(work),
     ]
     names = table["layout"] + table["growth"].map(lambda growth: f" {growth:+.0%}" * bool(growth))
-    bars = pd.DataFrame({"x": names, "y": table["on_time"], "low": table["on_time_low"], "high": table["on_time_high"], "series": "on time"})
+    bars = pd.DataFrame(
+        {
+            "x": names,
+            "y": table["on_time"],
+            "low": table["on_time_low"],
+            "high": table["on_time_high"],
+            "series": "on time",
+        }
+    )
     at_once = runs[0][1]["open"].value_counts(normalize=True).sort_index().iloc[:30]
-    shares = ("growth", "on_time", "static_coverage", "utilisation", "first_due_share", "queued", "simultaneous", "on_time_low", "on_time_high")
+    shares = (
+        "growth",
+        "on_time",
+        "static_coverage",
+        "utilisation",
+        "first_due_share",
+        "queued",
+        "simultaneous",
+        "on_time_low",
+        "on_time_high",
+    )
     return Findings(
         "Replay with busy units",
         sentences + said,
-        [Metric("On time", f"{first['on_time']:.1%}"), Metric("90th percentile", style.minutes(first["p90_s"])), Metric("Units busy", f"{first['utilisation']:.1%}"), Metric("Taken by the first-due station", f"{first['first_due_share']:.1%}")],
+        [
+            Metric("On time", f"{first['on_time']:.1%}"),
+            Metric("90th percentile", style.minutes(first["p90_s"])),
+            Metric("Units busy", f"{first['utilisation']:.1%}"),
+            Metric("Taken by the first-due station", f"{first['first_due_share']:.1%}"),
+        ],
         charts=[
             Chart("On time, with 95% intervals", "bars", bars, "Layout", "On time", percent=True),
-            Chart("Calls open at once", "bars", pd.DataFrame({"x": at_once.index.astype(str), "y": at_once.to_numpy(), "series": "calls"}), "Open when a call comes, itself included", "Share of calls", percent=True),
+            Chart(
+                "Calls open at once",
+                "bars",
+                pd.DataFrame({"x": at_once.index.astype(str), "y": at_once.to_numpy(), "series": "calls"}),
+                "Open when a call comes, itself included",
+                "Share of calls",
+                percent=True,
+            ),
         ],
-        tables=[Table("replay", "Each layout and level of demand", table, percent=shares), *compared, Table("replay_stations", "Stations", pd.concat([s for _, _, s in runs[: len(layouts)]], ignore_index=True), percent=("utilisation",), in_report=False)],
+        tables=[
+            Table("replay", "Each layout and level of demand", table, percent=shares),
+            *compared,
+            Table(
+                "replay_stations",
+                "Stations",
+                pd.concat([s for _, _, s in runs[: len(layouts)]], ignore_index=True),
+                percent=("utilisation",),
+                in_report=False,
+            ),
+        ],
         notes=notes,
         summary={"replays": table.to_dict("records"), **summary},
     )

@@ -30,17 +30,26 @@ MODEL_NAMES = {
 def model_sentences(fitted: Forecast) -> list[str]:
     """Which model made the map, and what is known of its skill."""
     if fitted.blend:
-        parts = [f"{share:.0%} {MODEL_NAMES[name]}" for name, share in sorted(fitted.blend.items(), key=lambda p: -p[1]) if share >= 0.005]
+        parts = [
+            f"{share:.0%} {MODEL_NAMES[name]}"
+            for name, share in sorted(fitted.blend.items(), key=lambda p: -p[1])
+            if share >= 0.005
+        ]
         best = max(fitted.blend, key=fitted.validation.__getitem__)
         return [
-            f"The map blends {style.listed(parts)}, as the last sixth of the log favoured. On that part, {MODEL_NAMES[best]} "
-            f"explained {fitted.validation[best]:.0%} of the pattern (Poisson deviance), and plain past counts {fitted.validation['counts']:.0%}."
+            f"The map blends {style.listed(parts)}, as the last sixth of the log favoured. On that part, "
+            f"{MODEL_NAMES[best]} "
+            f"explained {fitted.validation[best]:.0%} of the pattern (Poisson deviance), and plain past counts "
+            f"{fitted.validation['counts']:.0%}."
         ]
     said = f"The map comes from {MODEL_NAMES[fitted.model]}"
     if fitted.bandwidth_m:
         said += f" with a bandwidth of {fitted.bandwidth_m:.0f} m"
     if fitted.validation:
-        said += f", which explains {fitted.validation[fitted.model]:.0%} of the pattern in blocks of the map that it had not seen"
+        said += (
+            f", which explains {fitted.validation[fitted.model]:.0%} of the pattern in blocks of the map that it "
+            "had not seen"
+        )
     if fitted.local:
         said += f", fitted on {fitted.local.rows} coarse cells (R² {fitted.local.r2:.2f})"
     return [said + "."]
@@ -54,9 +63,18 @@ def cells_table(work: Workspace, **more: Any) -> Table:
 
 def risk_summary(work: Workspace) -> dict[str, Any]:
     found = risk.risk(work)
-    summary = {"weighting": found.weighting, "risk_unit": found.unit, "risk_total": found.values.sum(), "cells": len(found.values)}
+    summary = {
+        "weighting": found.weighting,
+        "risk_unit": found.unit,
+        "risk_total": found.values.sum(),
+        "cells": len(found.values),
+    }
     fitted = found.fitted
-    return summary | {"incidents_counted": found.incidents, "risk_model": fitted and fitted.model, "blend": fitted and fitted.blend}
+    return summary | {
+        "incidents_counted": found.incidents,
+        "risk_model": fitted and fitted.model,
+        "blend": fitted and fitted.blend,
+    }
 
 
 @step()
@@ -65,7 +83,9 @@ def risk_map(work: Workspace) -> Findings:
     top = capture(found.values, found.values, np.array([0.1]))[0]
     sentences = [f"The riskiest tenth of the area holds {top:.0%} of the {found.label}."]
     if (names := city.districts(work)) is not None:
-        sentences[0] += f" It is densest in {style.listed(pd.Series(found.values).groupby(names).mean().nlargest(3).index)}."
+        sentences[0] += (
+            f" It is densest in {style.listed(pd.Series(found.values).groupby(names).mean().nlargest(3).index)}."
+        )
     maps, tables = [Map(found.label.capitalize(), [risk.layer(work)])], [cells_table(work)]
     summary = risk_summary(work)
     if fitted := found.fitted:
@@ -73,12 +93,22 @@ def risk_map(work: Workspace) -> Findings:
         summary |= {"validation": fitted.validation, "bandwidth_m": fitted.bandwidth_m}
         if fitted.effects is not None:
             effects = fitted.effects.round(4).assign(h3=city.grid(work).names)
-            tables.append(Table("drivers", "Each driver's part in each cell's log risk", effects[["h3", *fitted.effects]], in_report=False))
+            tables.append(
+                Table(
+                    "drivers",
+                    "Each driver's part in each cell's log risk",
+                    effects[["h3", *fitted.effects]],
+                    in_report=False,
+                )
+            )
         if fitted.local:
             maps += _local_maps(work, fitted.local)
             widths = pd.DataFrame(fitted.local.bandwidths.items(), columns=["factor", "bandwidth_in_coarse_cells"])
             local = drawing.cell_frame(work, **dict(fitted.local.coefficients.items()))
-            tables += [Table("bandwidths", "How locally each factor acts", widths), Table("coefficients", "Local coefficients", local, in_report=False)]
+            tables += [
+                Table("bandwidths", "How locally each factor acts", widths),
+                Table("coefficients", "Local coefficients", local, in_report=False),
+            ]
     metrics = [
         Metric(found.unit.capitalize(), style.amount(found.values.sum())),
         Metric("In the top tenth of cells", f"{top:.0%}"),
@@ -92,9 +122,14 @@ def _local_maps(work: Workspace, local: LocalRisk) -> list[Map]:
 
     def layer(name: str, values: Any) -> Cells:
         tips = [f"{value:+.2f} standard deviations" for value in values]
-        return style.banded(name.capitalize(), city.grid(work), values, [-0.4, -0.1, 0.1, 0.4], labels, style.DIVERGING[::-1], tips)
+        return style.banded(
+            name.capitalize(), city.grid(work), values, [-0.4, -0.1, 0.1, 0.4], labels, style.DIVERGING[::-1], tips
+        )
 
-    return [Map(f"Where it matters: {name}", [layer(str(name), values.to_numpy())], "local") for name, values in local.coefficients.items()]
+    return [
+        Map(f"Where it matters: {name}", [layer(str(name), values.to_numpy())], "local")
+        for name, values in local.coefficients.items()
+    ]
 
 
 @step(slots=2)
@@ -112,7 +147,10 @@ def factors(work: Workspace) -> Findings:
     work.progress("Running the Geodetectors")
     found = detector_tables(fit, work.study.seed)
     best = found["factors"].loc[found["factors"]["q"].idxmax()]
-    sentences = [f"The factor that best tells busy cells from quiet ones is {best['factor']}: it accounts for {best['q']:.0%} of the variation (Geodetector q)."]
+    sentences = [
+        f"The factor that best tells busy cells from quiet ones is {best['factor']}: it accounts for "
+        f"{best['q']:.0%} of the variation (Geodetector q)."
+    ]
     if len(pairs := found["pairs"]):
         pair = pairs.loc[pairs["q"].idxmax()]
         sentences.append(f"The strongest pair is {pair['factor_a']} with {pair['factor_b']}, at {pair['q']:.0%}.")
@@ -126,7 +164,10 @@ def factors(work: Workspace) -> Findings:
             Table("geodetector_pairs", "Interaction and ecological detectors", pairs, in_report=False),
             Table("geodetector_strata", "Risk detector", found["strata"], in_report=False),
         ],
-        notes=["Neither the published p nor the permutation p allows for spatial autocorrelation, so both overstate certainty."],
+        notes=[
+            "Neither the published p nor the permutation p allows for spatial autocorrelation, so both "
+            "overstate certainty."
+        ],
         summary={"geodetector_weights": fit.weights},
     )
 
@@ -147,11 +188,27 @@ def patterns(work: Workspace) -> Findings:
         del cycles["hour"]
     charts, rows = [], []
     for name, (position, labels) in cycles.items():
-        counts = pd.crosstab(position, log["kind"].astype(str)).reindex(range(len(labels)), fill_value=0).set_axis(labels)
-        long = (counts / counts.sum()).rename_axis("x").reset_index().melt("x", var_name="series", value_name="y")
+        counts = (
+            pd.crosstab(position, log["kind"].astype(str)).reindex(range(len(labels)), fill_value=0).set_axis(labels)
+        )
+        long = (
+            (counts / counts.sum())
+            .rename(columns=style.CLASSES)
+            .rename_axis("x")
+            .reset_index()
+            .melt("x", var_name="series", value_name="y")
+        )
         charts.append(Chart(f"By {name}", "line", long, name.capitalize(), "Share of the class", percent=True))
         rows.append(counts.rename_axis("value").reset_index().assign(cycle=name))
     table = pd.concat(rows, ignore_index=True).rename_axis(columns=None)
-    peaks = style.listed(f"{kind.replace('_', ' ')} at {rows[0]['value'][rows[0][kind].idxmax()]}" + ":00" * ("hour" in cycles) for kind in counts)
+    peaks = style.listed(
+        f"{style.CLASSES[kind].lower()} at {rows[0]['value'][rows[0][kind].idxmax()]}" + ":00" * ("hour" in cycles)
+        for kind in counts
+    )
     ordered = table[["cycle", "value", *counts]]
-    return Findings(title, [f"Calls peak for {peaks}."], charts=charts, tables=[Table("patterns", "Incidents by hour, weekday and month", ordered, in_report=False)])
+    return Findings(
+        title,
+        [f"Calls peak for {peaks}."],
+        charts=charts,
+        tables=[Table("patterns", "Incidents by hour, weekday and month", ordered, in_report=False)],
+    )

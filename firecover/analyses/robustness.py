@@ -31,7 +31,9 @@ def _resolved(work: Workspace, one: Side) -> Array:
             share = forecast(past, variant).share
         else:
             rows = np.sort(np.random.default_rng([seed, variant]).integers(0, len(past.cell), len(past.cell)))
-            share = fitted.predict(History(past.cells, past.cell[rows], past.xy[rows], past.position[rows], past.weight[rows]))
+            share = fitted.predict(
+                History(past.cells, past.cell[rows], past.xy[rows], past.position[rows], past.weight[rows])
+            )
         return one.task.cover(share * counted, count, time_limit_s=limit, seed=seed, prove=False).new_sites
 
     variants: list[int | str] = [*range(work.study.compare.resamples), "counts", "kde", "lightgbm"]
@@ -58,19 +60,39 @@ def robustness(work: Workspace) -> Findings:
         rows += [(one.name, name, share) for name, share in zip(added.names, held, strict=True)]
         often = columns[f"chosen_{one.weighting}"] = area.total(area.locate(*area.plane.lonlat(spots.xy))) / len(chosen)
         labels = ["under 10%", "10 to 25%", "25 to 50%", "over 50%"]
-        cells = style.banded("Chosen in", area, np.where(often > 0, often, np.nan), [0.1, 0.25, 0.5], labels, style.WARM[1:], [f"Chosen in {v:.0%} of runs" for v in often])
-        maps.append(Map(f"How often each place is chosen: {one.name}", [cells, drawing.station_marks(one.layout)[1]], "robust"))
+        cells = style.banded(
+            "Chosen in",
+            area,
+            np.where(often > 0, often, np.nan),
+            [0.1, 0.25, 0.5],
+            labels,
+            style.WARM[1:],
+            [f"Chosen in {v:.0%} of runs" for v in often],
+        )
+        maps.append(
+            Map(f"How often each place is chosen: {one.name}", [cells, drawing.station_marks(one.layout)[1]], "robust")
+        )
     table = pd.DataFrame(rows, columns=["plan", "site", "holds_in"])
     firm, weakest = int((table["holds_in"] >= 0.8).sum()), table.loc[table["holds_in"].idxmin()]
     frame = drawing.cell_frame(work, **columns)
     return Findings(
         "Which sites hold",
         [
-            f"Re-solved {len(chosen)} times a weighting, on resampled incidents and other risk models, {firm} of {len(table)} sites came back within "
-            f"{near_s / 60:g} minutes in at least 80% of runs. The least certain is {weakest['site']} of the {weakest['plan']} plan, at {weakest['holds_in']:.0%}."
+            f"Re-solved {len(chosen)} times a weighting, on resampled incidents and other risk models, {firm} of "
+            f"{len(table)} sites came back within "
+            f"{near_s / 60:g} minutes in at least 80% of runs. The least certain is {weakest['site']} of the "
+            f"{weakest['plan']} plan, at {weakest['holds_in']:.0%}."
         ],
         maps=maps,
-        tables=[Table("robustness", "How often each site holds", table, percent=("holds_in",)), Table("chosen_cells", "How often each cell is chosen", frame[frame[list(columns)].any(axis=1)], in_report=False)],
+        tables=[
+            Table("robustness", "How often each site holds", table, percent=("holds_in",)),
+            Table(
+                "chosen_cells",
+                "How often each cell is chosen",
+                frame[frame[list(columns)].any(axis=1)],
+                in_report=False,
+            ),
+        ],
         summary={"robustness": table.to_dict("records")},
     )
 
@@ -87,15 +109,27 @@ def hold_out(work: Workspace) -> Findings:
         work.progress(f"Testing the {one.name} plan on later incidents")
         (cut,), period = later_periods(view, past, 1)
         earlier, later = past.before(cut), past.counts(cut)
-        bases = {"from_model": forecast(earlier, work.study.risk_model).share, "from_raw_counts": earlier.counts(), "best_in_hindsight": later}
+        bases = {
+            "from_model": forecast(earlier, work.study.risk_model).share,
+            "from_raw_counts": earlier.counts(),
+            "best_in_hindsight": later,
+        }
         options = {"time_limit_s": work.study.time_limit, "seed": work.study.seed, "forbidden": ()}
-        plans = {"today": one.task.fixed} | {name: one.task.cover(w, work.study.new, **options).sites for name, w in bases.items()}
+        plans = {"today": one.task.fixed} | {
+            name: one.task.cover(w, work.study.new, **options).sites for name, w in bases.items()
+        }
         got = {name: later @ one.task.reached(sites) / later.sum() for name, sites in plans.items()}
         rows.append({"weighting": one.name, "later_incidents": round(later.sum()), **got})
         sentences.append(
-            f"A {one.name} plan made from earlier incidents reaches {got['from_model']:.1%} of those in {period}: today's stations reach "
-            f"{got['today']:.1%}, a plan from raw counts {got['from_raw_counts']:.1%}, and the best in hindsight {got['best_in_hindsight']:.1%}."
+            f"A {one.name} plan made from earlier incidents reaches {got['from_model']:.1%} of those in {period}: "
+            "today's stations reach "
+            f"{got['today']:.1%}, a plan from raw counts {got['from_raw_counts']:.1%}, and the best in hindsight "
+            f"{got['best_in_hindsight']:.1%}."
         )
     shares = ("today", "from_model", "from_raw_counts", "best_in_hindsight")
-    tables = [Table("hold_out", f"Later incidents reached {travel.in_time(work)}", pd.DataFrame(rows), percent=shares)] * bool(rows)
-    return Findings("Plans tested on later incidents", sentences, tables=tables, warnings=warnings, summary={"hold_out": rows})
+    tables = [
+        Table("hold_out", f"Later incidents reached {travel.in_time(work)}", pd.DataFrame(rows), percent=shares)
+    ] * bool(rows)
+    return Findings(
+        "Plans tested on later incidents", sentences, tables=tables, warnings=warnings, summary={"hold_out": rows}
+    )

@@ -38,13 +38,23 @@ def what_if(work: Workspace, scenario: Scenario) -> Findings:
     best = siting.proposal(work, siting.optimum(work).sites)
     changes = [f"{style.plural(len(mine.added), 'station')} added"] * bool(len(mine.added))
     changes += [f"{style.listed(mine.closed.names)} closed"] * bool(len(mine.closed))
-    sentence = f"With {style.listed(changes) or 'no change'}, {coverage(work, mine):.1%} of the {risk.risk(work).label} is reached {travel.in_time(work)}."
+    sentence = (
+        f"With {style.listed(changes) or 'no change'}, {coverage(work, mine):.1%} of the {risk.risk(work).label} is "
+        f"reached {travel.in_time(work)}."
+    )
     optimum = f" The optimum with {style.plural(len(best.added), 'new station')} reaches {coverage(work, best):.1%}."
     layers = plan_map(work, today, mine, "Your station")
     layers.insert(-3, drawing.marks("Optimum's site", style.DRONE, best.added, size=5))
     table = Table("your_sites", "Your stations", sites_frame(work, mine), percent=("gain", "coverage"))
     warnings = [note for note in mine.stations.notes if note not in today.stations.notes]
-    return Findings("What if", [sentence + optimum], comparison_metrics(work, today, mine), [Map("Your plan", layers)], tables=[table], warnings=warnings)
+    return Findings(
+        "What if",
+        [sentence + optimum],
+        comparison_metrics(work, today, mine),
+        [Map("Your plan", layers)],
+        tables=[table],
+        warnings=warnings,
+    )
 
 
 @step()
@@ -52,7 +62,10 @@ def scenarios(work: Workspace) -> Findings:
     layouts = [siting.layout_of(work, "Today"), siting.proposal(work, siting.optimum(work).sites, "Optimum")]
     layouts += [siting.scenario_layout(work, scenario) for scenario in work.study.scenarios]
     table = pd.DataFrame(
-        [(x.name, len(x.added), len(x.closed), coverage(work, x), drawing.in_minutes(mean_s(work, x)).item()) for x in layouts],
+        [
+            (x.name, len(x.added), len(x.closed), coverage(work, x), drawing.in_minutes(mean_s(work, x)).item())
+            for x in layouts
+        ],
         columns=["scenario", "added", "closed", "coverage", "mean_minutes"],
     )
     best = table.loc[table["coverage"].idxmax()]

@@ -44,7 +44,9 @@ def to_xlsx(tables: Sequence[Table]) -> bytes:
     with pd.ExcelWriter(buffer, engine="xlsxwriter", engine_kwargs=options) as book:
         for table in tables:
             sheet = book.book.add_worksheet(table.name[:31])
-            sheet.add_write_handler(str, lambda page, *cell: page.write_string(*cell) if cell[2] else None)  # even {=...}
+            sheet.add_write_handler(
+                str, lambda page, *cell: page.write_string(*cell) if cell[2] else None
+            )  # even {=...}
             whole = len(table.frame) <= _SHEET_ROWS
             frame = table.plain if whole else pd.DataFrame({"note": [f"Too long for a sheet: see {table.name}.csv"]})
             frame.to_excel(book, sheet_name=table.name[:31], index=False, freeze_panes=(1, 0))

@@ -37,7 +37,9 @@ def write_folder(out: Path, work: Workspace, found: Sequence[Findings], reported
     given = {Path(name) for role in studyfile.FILE_ROLES for name in work.settings.file_names(role)}
     for name in files:
         if (out / name).resolve() in given or (out / name).is_dir():
-            raise InputError(f"{out / name} is one of your inputs or folders, and would be overwritten. Give --out another folder.")
+            raise InputError(
+                f"{out / name} is one of your inputs or folders, and would be overwritten. Give --out another folder."
+            )
     try:
         out.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=out, prefix=".writing-") as folder:
@@ -47,7 +49,9 @@ def write_folder(out: Path, work: Workspace, found: Sequence[Findings], reported
                 (out / name).parent.mkdir(parents=True, exist_ok=True)
                 (Path(folder) / str(number)).replace(out / name)
     except OSError as error:
-        raise InputError(f"Results cannot be written into {out} ({error.strerror}). Close its files, or give --out another folder.") from None
+        raise InputError(
+            f"Results cannot be written into {out} ({error.strerror}). Close its files, or give --out another folder."
+        ) from None
 
 
 def _safe(name: str) -> str:

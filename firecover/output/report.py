@@ -18,13 +18,15 @@ from firecover.findings import Chart, Findings, Map, Table
 from firecover.output.svg import MapDrawer, draw_chart
 from firecover.workspace import Workspace
 
-_MOST_ROWS = 60
+MOST_ROWS = 60
 
 
 @functools.cache
 def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    return jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    return jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
 
 
 def legend_html(entries: Sequence[tuple[str, str, str]]) -> Markup:
@@ -33,7 +35,13 @@ def legend_html(entries: Sequence[tuple[str, str, str]]) -> Markup:
 
 def heading(column: str) -> str:
     """A column's name for people."""
-    words = f" {column} ".replace("_km2 ", " (km²) ").replace("_s ", " (s) ").replace("_m ", " (m) ").replace("_", " ").strip()
+    words = (
+        f" {column} ".replace("_km2 ", " (km²) ")
+        .replace("_s ", " (s) ")
+        .replace("_m ", " (m) ")
+        .replace("_", " ")
+        .strip()
+    )
     return words[:1].upper() + words[1:]
 
 
@@ -42,7 +50,9 @@ def in_units(table: Table, units: str) -> pd.DataFrame:
     frame = table.plain
     if units == "miles":
         for column in [str(c) for c in frame if str(c).endswith("_km2")]:
-            frame = frame.assign(**{column: frame[column] / 2.589988}).rename(columns={column: f"{column[:-4]} (sq mi)"})
+            frame = frame.assign(**{column: frame[column] / 2.589988}).rename(
+                columns={column: f"{column[:-4]} (sq mi)"}
+            )
     return frame
 
 
@@ -54,15 +64,25 @@ def _cell(value: Any, column: str, table: Table) -> str:
     if column in table.percent:
         return f"{value:.1%}"
     if isinstance(value, float):
-        return f"{value:.5f}" if column in ("lat", "lon") else f"{value:,.0f}" if value.is_integer() else style.amount(value)
+        return (
+            f"{value:.5f}"
+            if column in ("lat", "lon")
+            else f"{value:,.0f}"
+            if value.is_integer()
+            else style.amount(value)
+        )
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
-def _table(table: Table, units: str) -> dict[str, Any]:
+def table_html(table: Table, units: str) -> Markup:
     frame = in_units(table, units)
-    rows = [[_cell(value, str(column), table) for column, value in row.items()] for row in frame[:_MOST_ROWS].to_dict("records")]
+    rows = [
+        [_cell(value, str(column), table) for column, value in row.items()]
+        for row in frame[:MOST_ROWS].to_dict("records")
+    ]
     numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
-    return {"title": table.title, "head": [heading(str(c)) for c in frame], "rows": rows, "numeric": numeric, "more": len(frame) - len(rows)}
+    parts = {"title": table.title, "head": [heading(str(c)) for c in frame], "rows": rows, "numeric": numeric}
+    return Markup(_templates().get_template("table.html").render(**parts, more=len(frame) - len(rows)))
 
 
 def rows_of(maps: Sequence[Map]) -> list[list[Map]]:
@@ -76,24 +96,31 @@ def rows_of(maps: Sequence[Map]) -> list[list[Map]]:
 
 def _chart_legend(chart: Chart) -> Markup:
     names = chart.data["series"].unique()
-    return legend_html([(name, colour, "area") for name, colour in zip(names, style.cycled(len(names)), strict=True)] * (len(names) > 1))
+    return legend_html(
+        [(name, colour, "area") for name, colour in zip(names, style.cycled(len(names)), strict=True)]
+        * (len(names) > 1)
+    )
 
 
 def render_report(work: Workspace, found: Sequence[Findings]) -> str:
     units = work.settings.units
     drawer = MapDrawer(city.grid(work), travel.backdrop(work), units) if any(part.maps for part in found) else None
-    return _templates().get_template("report.html").render(
-        parts=[part for part in found if part.sentences or part.maps or part.warnings],
-        notes=list(dict.fromkeys(note for part in found for note in part.notes)),
-        drawer=drawer,
-        rows_of=rows_of,
-        legend=legend_html,
-        chart=draw_chart,
-        chart_legend=_chart_legend,
-        table=functools.partial(_table, units=units),
-        synthetic=work.settings.demo,
-        seed=work.settings.seed,
-        standard=travel.standard(work)["label"],
-        today=datetime.date.today(),
-        version=firecover.__version__,
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            parts=[part for part in found if part.sentences or part.maps or part.warnings],
+            notes=list(dict.fromkeys(note for part in found for note in part.notes)),
+            drawer=drawer,
+            rows_of=rows_of,
+            legend=legend_html,
+            chart=draw_chart,
+            chart_legend=_chart_legend,
+            table=functools.partial(table_html, units=units),
+            synthetic=work.settings.demo,
+            seed=work.settings.seed,
+            standard=travel.standard(work)["label"],
+            today=datetime.date.today(),
+            version=firecover.__version__,
+        )
     )

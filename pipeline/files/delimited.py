@@ -26,17 +26,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DOUBLE_BYTE = ("gb18030", "cp950", "cp932", "cp949")
-_CODE_PAGES = (
-    "cp1252",
-    *_DOUBLE_BYTE,
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1257",
-    "cp850",
-    "mac_roman",
-)
+_CODE_PAGES = ("cp1252", *_DOUBLE_BYTE, "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "mac_roman")
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _BLOCK_BYTES = 2**22
 csv.field_size_limit(2**24)  # a boundary written as WKT is one long cell
@@ -50,9 +40,7 @@ def find_encoding(source: Source, stated: str | None = None) -> str:
     if max(odd, even) > max(len(head) / 20, 4 * min(odd, even)):
         return "utf-16-le" if odd > even else "utf-16-be"
     if b"\0" in head.rstrip(b"\0"):
-        raise InputError(
-            f"{source.name} is not a table in a format that firecover reads. Save it as CSV or xlsx."
-        )
+        raise InputError(f"{source.name} is not a table in a format that firecover reads. Save it as CSV or xlsx.")
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
         for chunk in itertools.chain(source.chunks(), [b"\n"]):
@@ -61,9 +49,7 @@ def find_encoding(source: Source, stated: str | None = None) -> str:
         try:
             return codecs.lookup(stated).name if stated else _code_page(source)
         except LookupError:
-            raise InputError(
-                f"'{stated}' is not a known encoding. Use a name such as cp1252, gbk or big5."
-            ) from None
+            raise InputError(f"'{stated}' is not a known encoding. Use a name such as cp1252, gbk or big5.") from None
     return "utf-8-sig"
 
 
@@ -80,13 +66,13 @@ def _code_page(source: Source) -> str:
     sample = b"\n".join(lines[:: len(lines) // 300 + 1])
     phrases = [row["names"] for row in data.vocabulary("columns")]
     phrases += [row["phrases"] for name in ("incident_types", "poi_classes") for row in data.vocabulary(name)]
-    foreign = words.phrase_pattern(
-        "|".join(p for row in phrases for p in row.split("|") if not p.isascii() and len(p) > 1)
-    )
+    vocabulary = words.phrase_pattern("|".join(p for row in phrases for p in row.split("|") if len(p.strip("*")) > 1))
     known = {}
     for page in _CODE_PAGES:
         try:
-            known[page] = len(set(foreign.findall(words.plain(sample.decode(page)))))
+            foreign = [word for word in re.findall(r"[^\x00-@\[-`{-\x7f]+", sample.decode(page)) if not word.isascii()]
+            # Only letters count: under a wrong code page a word falls into fragments, which may be words too.
+            known[page] = len(set(vocabulary.findall(words.plain(" ".join(filter(str.isalpha, foreign))))))
         except UnicodeDecodeError:
             continue
     if max(known.values()):
@@ -109,9 +95,7 @@ def _layout(text: str, name: str) -> tuple[str, int, list[str]]:
     options = []
     for separator in _SEPARATORS:
         rows = list(
-            itertools.islice(
-                csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True), 60
-            )
+            itertools.islice(csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True), 60)
         )
         if not any(cell.strip() for row in rows for cell in row):
             raise InputError(f"{name} is empty. Export it again with a header row and the records.")
@@ -154,9 +138,7 @@ def read_delimited(source: Source, encoding: str) -> Table:
     return Table(source.name, how, columns, reader)
 
 
-def _fast(
-    source: Source, encoding: str, separator: str, columns: tuple[str, ...], skip: int
-) -> Iterator[Batch]:
+def _fast(source: Source, encoding: str, separator: str, columns: tuple[str, ...], skip: int) -> Iterator[Batch]:
     reading = pyarrow.csv.ReadOptions(
         column_names=columns,
         skip_rows=skip,
@@ -165,9 +147,7 @@ def _fast(
         encoding="utf8" if encoding == "utf-8-sig" else encoding,
     )
     parsing = pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True, ignore_empty_lines=False)
-    converting = pyarrow.csv.ConvertOptions(
-        column_types=dict.fromkeys(columns, pa.string()), check_utf8=False
-    )
+    converting = pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(columns, pa.string()), check_utf8=False)
     with source.open() as stream, pyarrow.csv.open_csv(stream, reading, parsing, converting) as blocks:
         # Small blocks bound Arrow's read-ahead; several make a batch, to spread each batch's fixed cost.
         while group := list(itertools.islice(blocks, 8)):
@@ -176,9 +156,7 @@ def _fast(
             skip += len(joined)
 
 
-def _tolerant(
-    source: Source, encoding: str, separator: str, columns: tuple[str, ...], skip: int
-) -> Iterator[Batch]:
+def _tolerant(source: Source, encoding: str, separator: str, columns: tuple[str, ...], skip: int) -> Iterator[Batch]:
     with source.open() as stream, io.TextIOWrapper(stream, encoding, newline="") as text:
         lines = (line.rstrip("\x1a\0") for line in text)
         records = itertools.islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), skip, None)
@@ -194,7 +172,5 @@ def _closed(batch: Batch, name: str, separator: str) -> Batch:
         long = np.flatnonzero(pc.binary_length(cells).to_numpy() > 3 * len(batch.cells))
         hit = long[pc.match_substring_regex(cells.take(long), line).to_numpy(zero_copy_only=False)]
         if len(hit) and len(batch.cells) > 2:
-            raise InputError(
-                f'{name}, row {batch.rows[hit[0]]}: a quote (") is never closed. Close or remove it.'
-            )
+            raise InputError(f'{name}, row {batch.rows[hit[0]]}: a quote (") is never closed. Close or remove it.')
     return batch

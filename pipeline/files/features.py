@@ -33,9 +33,7 @@ def read_json(source: Source, encoding: str, wanted: str) -> Table:
         RecursionError,
         shapely.errors.ShapelyError,
     ) as error:
-        raise InputError(
-            f"{source.name} is not valid GeoJSON or Esri JSON ({error}). Export it again."
-        ) from None
+        raise InputError(f"{source.name} is not valid GeoJSON or Esri JSON ({error}). Export it again.") from None
 
 
 def _interpret(name: str, document: Any, wanted: str) -> Table:

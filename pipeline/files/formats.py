@@ -44,9 +44,7 @@ _TABLES = {
 }
 
 
-def open_tables(
-    source: Source, wanted: str, encoding: str | None = None, packed: bool = False
-) -> list[Table]:
+def open_tables(source: Source, wanted: str, encoding: str | None = None, packed: bool = False) -> list[Table]:
     """Every table in a file. `wanted` (such as "roads") picks what to take from OpenStreetMap data."""
     head = source.head(64)
     if head.startswith(b"\x1f\x8b") and not packed:
@@ -64,14 +62,10 @@ def open_tables(
         with _private_copy(source.name, {"layer.osm.pbf": source}) as folder:
             return [osm.read_pbf(source.name, folder / "layer.osm.pbf", wanted)]
     elif head.startswith(_SHAPEFILE):
-        raise InputError(
-            f"{source.name} is one part of a shapefile. Zip it with its .shx, .dbf and .prj files."
-        )
+        raise InputError(f"{source.name} is one part of a shapefile. Zip it with its .shx, .dbf and .prj files.")
     found = find_encoding(source, encoding)
     start = source.head(400).decode(found, errors="ignore").lstrip()
-    if start.startswith("{") or start.replace(" ", "").replace("\n", "").replace("\r", "").startswith(
-        ("[{", "[]")
-    ):
+    if start.startswith("{") or start.replace(" ", "").replace("\n", "").replace("\r", "").startswith(("[{", "[]")):
         return [read_json(source, found, wanted)]
     return [osm.read_xml(source, wanted) if start.startswith("<") else read_delimited(source, found)]
 
@@ -87,17 +81,14 @@ def _open_zip(source: Source, wanted: str, encoding: str | None, packed: bool) -
         if packed or path.name.startswith((".", "readme", "licen", "metadata")):
             continue
         if path.suffix == ".shp":
-            parts = {
-                s: members[n]
-                for s in (".shp", ".shx", ".dbf", ".prj", ".cpg")
-                if (n := name[:-4] + s) in members
-            }
+            parts = {s: members[n] for s in (".shp", ".shx", ".dbf", ".prj", ".cpg") if (n := name[:-4] + s) in members}
             tables.append(_read_shapefile(source.name, parts, encoding))
         elif path.suffix in _TABLES:
             tables += open_tables(member, wanted, encoding, packed=True)
     if not tables:
         raise InputError(
-            f"{source.name} holds no table or shapefile (archives inside archives are not opened). Zip the files themselves."
+            f"{source.name} holds no table or shapefile (archives inside archives are not opened). Zip the "
+            "files themselves."
         )
     return tables
 
@@ -113,12 +104,7 @@ def _private_copy(name: str, files: dict[str, Source]) -> Iterator[Path]:
                 copy.writelines(source.chunks())
         try:
             yield Path(folder)
-        except (
-            pyogrio.errors.DataSourceError,
-            pyogrio.errors.DataLayerError,
-            sqlite3.Error,
-            OSError,
-        ) as error:
+        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, sqlite3.Error, OSError) as error:
             cause = str(error).replace(folder, "")
             raise InputError(f"{name} is damaged or incomplete ({cause}). Export it again.") from None
 
@@ -139,13 +125,9 @@ def _read_layer(name: str, how: str, path: Path, layer: str | None, encoding: st
 
 def _read_shapefile(name: str, parts: dict[str, Source], encoding: str | None) -> Table:
     if ".shx" not in parts or parts[".shp"].head(4) != _SHAPEFILE:
-        raise InputError(
-            f"{name} does not hold a whole shapefile. Zip the .shp, .shx, .dbf and .prj files together."
-        )
+        raise InputError(f"{name} does not hold a whole shapefile. Zip the .shp, .shx, .dbf and .prj files together.")
     with _private_copy(name, {f"layer{suffix}": part for suffix, part in parts.items()}) as folder:
-        return _read_layer(
-            name, "shapefile", folder / "layer.shp", None, None if ".cpg" in parts else encoding
-        )
+        return _read_layer(name, "shapefile", folder / "layer.shp", None, None if ".cpg" in parts else encoding)
 
 
 def _read_geopackage(source: Source) -> list[Table]:
@@ -154,20 +136,14 @@ def _read_geopackage(source: Source) -> list[Table]:
             schema = database.execute("select type, name, lower(sql), rootpage from sqlite_master").fetchall()
             # Views and virtual tables run code that can open other files; a spatial index is the safe one.
             for kind, table, sql, page in schema:
-                index = sql and sql.replace('"', "").startswith(
-                    f"create virtual table {table.lower()} using rtree("
-                )
+                index = sql and sql.replace('"', "").startswith(f"create virtual table {table.lower()} using rtree(")
                 if kind == "view" or (kind == "table" and not page and not (index and table.isidentifier())):
                     raise InputError(
                         f"{source.name} holds a view or virtual table. Export the layer to a new GeoPackage."
                     )
-            layers = database.execute(
-                "select table_name from gpkg_contents where data_type = 'features'"
-            ).fetchall()
+            layers = database.execute("select table_name from gpkg_contents where data_type = 'features'").fetchall()
         if not layers:
-            raise InputError(
-                f"{source.name} holds no layer of features. Export the layer to a new GeoPackage."
-            )
+            raise InputError(f"{source.name} holds no layer of features. Export the layer to a new GeoPackage.")
         names = [source.name if len(layers) == 1 else f"{source.name}/{layer}" for (layer,) in layers]
         return [
             _read_layer(n, "GeoPackage", folder / "layer.gpkg", layer)
@@ -180,9 +156,7 @@ def _read_workbook(source: Source) -> list[Table]:
 
     try:
         book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(source.whole()))
-        sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names
-        }
+        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
     except python_calamine.CalamineError as error:
         raise InputError(
             f"{source.name} cannot be opened as a workbook ({error}). Save it again as xlsx or CSV."
@@ -209,15 +183,11 @@ def _read_parquet(source: Source) -> Table:
             with source.open() as stream, pyarrow.parquet.ParquetFile(stream) as file:
                 yield file
         except (pa.ArrowException, OSError) as error:
-            raise InputError(
-                f"{source.name} is not a valid Parquet file ({error}). Export it again."
-            ) from None
+            raise InputError(f"{source.name} is not a valid Parquet file ({error}). Export it again.") from None
 
     with opened() as file:
         meta, schema = file.metadata, file.schema_arrow
-    source.refuse_above(
-        sum(meta.row_group(g).total_byte_size for g in range(meta.num_row_groups)), source.room
-    )
+    source.refuse_above(sum(meta.row_group(g).total_byte_size for g in range(meta.num_row_groups)), source.room)
     geo = json.loads((schema.metadata or {}).get(b"geo", "{}"))
     geometry = geo.get("primary_column")
     code = (geo.get("columns", {}).get(geometry, {}).get("crs") or {}).get("id")
@@ -230,9 +200,7 @@ def _read_parquet(source: Source) -> Table:
             for batch in file.iter_batches(150_000):
                 wkb = batch[geometry].to_numpy(zero_copy_only=False) if geometry else None
                 shapes = None if wkb is None else shapely.from_wkb(wkb, on_invalid="ignore")
-                yield Batch(
-                    text_columns(batch.select(fields), columns), done + 1 + np.arange(len(batch)), shapes
-                )
+                yield Batch(text_columns(batch.select(fields), columns), done + 1 + np.arange(len(batch)), shapes)
                 done += len(batch)
 
     crs = parse_crs(f"{code['authority']}:{code['code']}", source.name) if code else None

@@ -33,13 +33,8 @@ def table_of_osm(name: str, features: Iterable[Feature], wanted: str) -> Table:
         if wanted == "roads":
             if "highway" in tags and tags.get("area") != "yes" and shape.geom_type == "LineString":
                 implied = tags.get("junction") in ("roundabout", "circular") or tags["highway"] == "motorway"
-                record = {tag: tags.get(tag) for tag in _ROAD_TAGS} | {
-                    "oneway": tags.get("oneway", "yes" * implied)
-                }
-                if tags.get("emergency") in ("yes", "designated") and tags["highway"] in (
-                    "pedestrian",
-                    "path",
-                ):
+                record = {tag: tags.get(tag) for tag in _ROAD_TAGS} | {"oneway": tags.get("oneway", "yes" * implied)}
+                if tags.get("emergency") in ("yes", "designated") and tags["highway"] in ("pedestrian", "path"):
                     record["highway"] = "service"
         elif wanted == "stations":
             record = {"name": tags.get("name")} if tags.get("amenity") == "fire_station" else None
@@ -54,9 +49,7 @@ def table_of_osm(name: str, features: Iterable[Feature], wanted: str) -> Table:
 
 
 def table_of_overpass(name: str, elements: list[dict[str, Any]], wanted: str) -> Table:
-    nodes = {
-        e["id"]: (float(e["lon"]), float(e["lat"])) for e in elements if e["type"] == "node" and "lon" in e
-    }
+    nodes = {e["id"]: (float(e["lon"]), float(e["lat"])) for e in elements if e["type"] == "node" and "lon" in e}
     features: list[Feature] = []
     for element in (e for e in elements if e.get("tags")):
         if element["type"] == "node" and element["id"] in nodes:
@@ -79,9 +72,7 @@ def read_xml(source: Source, wanted: str) -> Table:
         if root.endswith("graphml"):
             return _read_graphml(source.name, content)
         if root != "osm":
-            raise InputError(
-                f"{source.name} is XML, but not OpenStreetMap or GraphML. Save it as CSV or GeoJSON."
-            )
+            raise InputError(f"{source.name} is XML, but not OpenStreetMap or GraphML. Save it as CSV or GeoJSON.")
         elements = []
         for event, element in events:
             if event == "end" and element.tag in ("node", "way"):
@@ -109,7 +100,8 @@ def _read_graphml(name: str, content: bytes) -> Table:
         node: (float(a.get("x", a.get("lon", "x"))), float(a.get("y", a.get("lat", "y"))))
         for node, a in graph.nodes.items()
     }
-    records, shapes, waiting = [], [], {}
+    records, shapes = [], []
+    waiting: dict[Any, dict[str, Any]] = {}
     for start, end, tags in graph.edges(data=True):
         line = (
             shapely.from_wkt(tags["geometry"])
@@ -117,10 +109,8 @@ def _read_graphml(name: str, content: bytes) -> Table:
             else shapely.linestrings([places[start], places[end]])
         )
         # osmnx writes merged ways' tags as lists.
-        record = {
-            k: str(tags[k]).strip("[]").split(",")[0].strip("'")
-            for k in (*_ROAD_TAGS, "speed_kph")
-            if k in tags
+        record: dict[str, Any] = {
+            k: str(tags[k]).strip("[]").split(",")[0].strip("'") for k in (*_ROAD_TAGS, "speed_kph") if k in tags
         }
         speed = record.pop("speed_kph", None) or record.get("maxspeed")
         if (twin := waiting.pop((end, start, line.reverse().wkb), None)) is not None:

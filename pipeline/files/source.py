@@ -30,9 +30,7 @@ class Source:
             what = "is a folder, not a file" if path.is_dir() else "was not found"
             raise InputError(f"{path} {what}. Check the path.")
         if path.stat().st_size > limits.FILE_BYTES:
-            raise InputError(
-                f"{path.name} is over the limit of {size_text(limits.FILE_BYTES)}. Split it by year."
-            )
+            raise InputError(f"{path.name} is over the limit of {size_text(limits.FILE_BYTES)}. Split it by year.")
         return cls(path.name, lambda: path.open("rb"), limits.UNPACKED_BYTES)
 
     @classmethod
@@ -49,13 +47,9 @@ class Source:
             with self.opener() as stream:
                 yield stream
         except _DAMAGE as error:
-            raise InputError(
-                f"{self.name}: the archive is damaged ({error}). Pack or download it again."
-            ) from None
+            raise InputError(f"{self.name}: the archive is damaged ({error}). Pack or download it again.") from None
         except PermissionError:
-            raise InputError(
-                f"{self.name} may not be read. Close it elsewhere, or check its permissions."
-            ) from None
+            raise InputError(f"{self.name} may not be read. Close it elsewhere, or check its permissions.") from None
 
     def head(self, size: int) -> bytes:
         with self.open() as stream:

@@ -35,9 +35,7 @@ BLANKS = (
     "?",
     ".",
 )
-_BLANKS = pa.array(
-    sorted({form for b in BLANKS for form in (b, b.upper(), b.title(), "NaN", "NaT", "<Null>")})
-)
+_BLANKS = pa.array(sorted({form for b in BLANKS for form in (b, b.upper(), b.title(), "NaN", "NaT", "<Null>")}))
 _SAMPLE_ROWS = 2000
 
 
@@ -83,9 +81,7 @@ class Table:
         for batch in self.reader():
             count += len(batch.rows)
             if count > limits.ROWS:
-                raise InputError(
-                    f"{self.name} has more than the limit of {limits.ROWS:,} rows. Use fewer years."
-                )
+                raise InputError(f"{self.name} has more than the limit of {limits.ROWS:,} rows. Use fewer years.")
             if len((records := batch.without_filler()).rows):
                 yield records
 
@@ -99,9 +95,7 @@ class Table:
 
 def unique_names(header: Sequence[str], file: str) -> tuple[str, ...]:
     if len(header) > limits.COLUMNS:
-        raise InputError(
-            f"{file} has more than the limit of {limits.COLUMNS:,} columns. Drop those not needed."
-        )
+        raise InputError(f"{file} has more than the limit of {limits.COLUMNS:,} columns. Drop those not needed.")
     seen: Counter[str] = Counter()
     names = []
     for position, raw in enumerate(header, 1):
@@ -141,9 +135,7 @@ def batch_of_rows(columns: Sequence[str], rows: Sequence[Sequence[str]], first_n
     cells = [pa.array(column, pa.string()) for column in zip(*padded, strict=True)] or [
         pa.array([], pa.string())
     ] * width
-    ragged = np.array(
-        [len(row) > width and any(cell.strip() for cell in row[width:]) for row in rows], dtype=bool
-    )
+    ragged = np.array([len(row) > width and any(cell.strip() for cell in row[width:]) for row in rows], dtype=bool)
     return Batch(dict(zip(columns, cells, strict=True)), first_number + np.arange(len(rows)), None, ragged)
 
 
@@ -162,10 +154,7 @@ def text_columns(arrow: Any, names: Sequence[str]) -> dict[str, pa.Array]:
 def table_of_features(name: str, how: str, records: Sequence[dict[str, Any]], shapes: Any, crs: Any) -> Table:
     keys = list(dict.fromkeys(key for record in records for key in record))
     names = unique_names([str(key) for key in keys], name)
-    cells = {
-        n: pa.array([as_text(r.get(k)) for r in records], pa.string())
-        for n, k in zip(names, keys, strict=True)
-    }
+    cells = {n: pa.array([as_text(r.get(k)) for r in records], pa.string()) for n, k in zip(names, keys, strict=True)}
     geometry = np.array(shapes, dtype=object) if any(shape is not None for shape in shapes) else None
     batch = Batch(cells, 1 + np.arange(len(records)), geometry)
     return Table(name, how, names, lambda: [batch], crs)

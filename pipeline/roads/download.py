@@ -36,9 +36,7 @@ class DownloadError(InputError):
     """The download failed; a study can go on without it."""
 
 
-def download(
-    bounds: tuple[float, float, float, float], *, wait_s: float = 10, timeout_s: float = 600
-) -> Path:
+def download(bounds: tuple[float, float, float, float], *, wait_s: float = 10, timeout_s: float = 600) -> Path:
     """A cached file of everything within (west, south, east, north), in the form that Overpass sends.
 
     The endpoint and the cache belong to whoever runs firecover, not to a study, so they come from the
@@ -61,20 +59,13 @@ def download(
         command = [sys.executable, "-m", __name__, json.dumps(request)]
         try:
             done = subprocess.run(
-                command,
-                cwd=Path(__file__).parents[2],
-                capture_output=True,
-                text=True,
-                timeout=timeout_s,
-                check=False,
+                command, cwd=Path(__file__).parents[2], capture_output=True, text=True, timeout=timeout_s, check=False
             )
             failure = (done.stderr.strip().splitlines() or ["it stopped"])[-1] if done.returncode else None
         except subprocess.TimeoutExpired:
             failure = f"no answer in {timeout_s:g} s"
         if failure:
-            raise DownloadError(
-                f"The OpenStreetMap download failed: {failure}. Try again later, or give a road file."
-            )
+            raise DownloadError(f"The OpenStreetMap download failed: {failure}. Try again later, or give a road file.")
         (Path(folder) / "osm.json").replace(target)
     for old in sorted(cache.glob("osm-*.json"), key=lambda path: path.stat().st_mtime)[:-_CACHED_FILES]:
         old.unlink(missing_ok=True)
@@ -102,9 +93,7 @@ def _fetch(box: list[float], endpoint: str, out: str, wait_s: float) -> str | No
     settings.doh_url_template = None
     settings.requests_kwargs = {"hooks": {"response": keep}}
     bbox = (box[0], box[1], box[2], box[3])
-    tags: Any = dict.fromkeys(PLACE_TAGS, True) | {
-        "building": ["apartments", "residential", "industrial", "warehouse"]
-    }
+    tags: Any = dict.fromkeys(PLACE_TAGS, True) | {"building": ["apartments", "residential", "industrial", "warehouse"]}
     queries = (
         lambda: osmnx.graph_from_bbox(bbox, custom_filter=_ROADS, simplify=False, retain_all=True),
         lambda: osmnx.features_from_bbox(bbox, tags),

@@ -23,8 +23,7 @@ _DIRECTIONS = {
     **dict.fromkeys(("yes", "y", "true", "1", "f", "ft", "forward", "with", "ja", "oui", "si"), 1),
     **dict.fromkeys(("-1", "t", "tf", "reverse", "backward", "against"), -1),
     **dict.fromkeys(
-        ("no", "n", "false", "0", "b", "bd", "both", "tw", "two", "nein", "non", "reversible", "alternating"),
-        0,
+        ("no", "n", "false", "0", "b", "bd", "both", "tw", "two", "nein", "non", "reversible", "alternating"), 0
     ),
 }
 
@@ -61,21 +60,15 @@ def read_lines(source: Source, reading: Reading, speed_unit: str | None = None) 
         return pd.Series(read.get(role, [None] * size), dtype="str")
 
     shapes = np.array([s if isinstance(s, shapely.Geometry) else None for s in read["shape"]], dtype=object)
-    reason[(reason == 0) & ((shapely.get_dimensions(shapes) != 1) | ~(shapely.length(shapes) > 0))] = (
-        places.NO_LINE
-    )
+    reason[(reason == 0) & ((shapely.get_dimensions(shapes) != 1) | ~(shapely.length(shapes) > 0))] = places.NO_LINE
     if reason.all():
         raise InputError(
             f"{source.name} holds no lines. Give the roads as a line layer, OpenStreetMap data or GraphML."
         )
-    kinds = text("road_class").map(
-        {value: _road_class(value) for value in text("road_class").dropna().unique()}
-    )
+    kinds = text("road_class").map({value: _road_class(value) for value in text("road_class").dropna().unique()})
     if "road_class" in read and (unknown := int((kinds.isna() & (reason == 0)).sum())):
-        notes.append(
-            f"{source.name}: {unknown:,} roads have no class that firecover knows, and count as local."
-        )
-    kinds = kinds.fillna("local").to_numpy(dtype=object)
+        notes.append(f"{source.name}: {unknown:,} roads have no class that firecover knows, and count as local.")
+    kinds = kinds.astype(object).fillna("local").to_numpy(dtype=object)
     reason[(reason == 0) & (kinds == "path")] = places.FOOTPATH
     speeds = _speeds(
         {role: text(role) for role in ROLES if role.startswith("speed")}, opened[0], read, speed_unit, notes
@@ -102,18 +95,14 @@ def _directions(values: pd.Series, name: str, notes: list[str]) -> Array:
     meanings = {"t": 1, "f": 0} if set(values.dropna()) == {"t", "f"} else _DIRECTIONS
     direction = values.map(meanings)
     if unknown := sorted(set(values[direction.isna()].dropna())):
-        notes.append(
-            f"{name}: the one-way values {', '.join(unknown[:5])} are not known, and count as two-way."
-        )
+        notes.append(f"{name}: the one-way values {', '.join(unknown[:5])} are not known, and count as two-way.")
     return direction.fillna(0).to_numpy(dtype=int)
 
 
 def _speeds(
     texts: dict[str, pd.Series], item: Opened, read: dict[str, Any], unit: str | None, notes: list[str]
 ) -> dict[str, Array]:
-    values = {
-        role: text.str.extract(r"^(\d+(?:\.\d+)?)")[0].to_numpy(dtype=float) for role, text in texts.items()
-    }
+    values = {role: text.str.extract(r"^(\d+(?:\.\d+)?)")[0].to_numpy(dtype=float) for role, text in texts.items()}
     given = np.concatenate(list(values.values()))
     column = " ".join(tokens(name) for role in texts for name in item.roles.get(role, ()))
     if unit is None and (given > 0).any():
@@ -128,9 +117,7 @@ def _speeds(
             )
     kph = {
         role: np.where(
-            value > 0,
-            value * np.where(texts[role].str.contains("mph") | (unit == "mph"), _KPH_PER_MPH, 1),
-            np.nan,
+            value > 0, value * np.where(texts[role].str.contains("mph") | (unit == "mph"), _KPH_PER_MPH, 1), np.nan
         )
         for role, value in values.items()
     }

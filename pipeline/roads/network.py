@@ -24,9 +24,7 @@ class Network:
     def junctions(self) -> Array:
         """Where three or more links meet, motorways aside: no station can stand on one."""
         streets = self.links[self.links["class"] != "motorway"]
-        return self.nodes[
-            np.bincount(np.r_[streets["start"], streets["end"]], minlength=len(self.nodes)) >= 3
-        ]
+        return self.nodes[np.bincount(np.r_[streets["start"], streets["end"]], minlength=len(self.nodes)) >= 3]
 
 
 def build_network(lines: pd.DataFrame, plane: Plane) -> Network:
@@ -35,9 +33,9 @@ def build_network(lines: pd.DataFrame, plane: Plane) -> Network:
     lonlat, part = shapely.get_coordinates(parts, return_index=True)
     xy = plane.xy(*lonlat.T)
     near = cKDTree(xy).query_pairs(_SAME_POINT_M, output_type="ndarray")
-    point = connected_components(
-        sparse.coo_array((np.ones(len(near)), near.T), shape=(len(xy),) * 2), directed=False
-    )[1]
+    point = connected_components(sparse.coo_array((np.ones(len(near)), near.T), shape=(len(xy),) * 2), directed=False)[
+        1
+    ]
     moves = np.r_[True, (np.diff(point) != 0) | (np.diff(part) != 0)]
     places = xy[np.unique(point, return_index=True)[1]]
     point, part = point[moves], part[moves]

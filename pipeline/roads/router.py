@@ -44,19 +44,11 @@ class Router(Travel):
 
     def _arcs(self, forward: Array, backward: Array) -> tuple[sparse.csr_array, Array]:
         """The quickest arc for each pair of nodes, and the link behind each stored entry."""
-        tail, head, time = (
-            np.r_[self._start, self._end],
-            np.r_[self._end, self._start],
-            np.r_[forward, backward],
-        )
+        tail, head, time = (np.r_[self._start, self._end], np.r_[self._end, self._start], np.r_[forward, backward])
         order = np.lexsort((time, head, tail))
-        order = order[
-            np.r_[True, (np.diff(tail[order]) != 0) | (np.diff(head[order]) != 0)] & np.isfinite(time[order])
-        ]
+        order = order[np.r_[True, (np.diff(tail[order]) != 0) | (np.diff(head[order]) != 0)] & np.isfinite(time[order])]
         starts = np.searchsorted(tail[order], np.arange(self._width + 1)).astype(np.int32)
-        graph = sparse.csr_array(
-            (time[order], head[order].astype(np.int32), starts), shape=(self._width,) * 2
-        )
+        graph = sparse.csr_array((time[order], head[order].astype(np.int32), starts), shape=(self._width,) * 2)
         return graph, order % len(forward)
 
     def locate(self, xy: Array, max_snap_m: float | None = None) -> Spots:
@@ -70,9 +62,7 @@ class Router(Travel):
             nearer = metres < distance[rest[point]]
             link[rest[point[nearer]]], distance[rest[point[nearer]]] = group[found[nearer]], metres[nearer]
         fraction = shapely.line_locate_point(self._shapes[link], points, normalized=True)
-        return Spots(
-            xy, np.where(distance <= cap, link, -1)[position], fraction[position], distance[position]
-        )
+        return Spots(xy, np.where(distance <= cap, link, -1)[position], fraction[position], distance[position])
 
     def _legs(self, spots: Spots, to_start: Array, to_end: Array) -> tuple[Array, Array]:
         """Seconds between each spot and its link's two ends, access leg included."""
@@ -84,31 +74,23 @@ class Router(Travel):
     def _with_origins(self, origins: Spots) -> sparse.csr_array:
         """The graph plus a node for each origin, from which arcs lead only outwards."""
         graph, size = self._graph, self._width + len(origins)
-        times = (
-            np.column_stack(self._legs(origins, self.backward_s, self.forward_s)).ravel()
-            + self.driving.start_s
-        )
+        times = np.column_stack(self._legs(origins, self.backward_s, self.forward_s)).ravel() + self.driving.start_s
         heads = np.c_[self._start[origins.link], self._end[origins.link]].ravel()
         starts = np.r_[graph.indptr, graph.nnz + 2 * np.arange(1, len(origins) + 1)].astype(np.int32)
         return sparse.csr_array(
-            (np.r_[graph.data, times], np.r_[graph.indices, heads].astype(np.int32), starts),
-            shape=(size, size),
+            (np.r_[graph.data, times], np.r_[graph.indices, heads].astype(np.int32), starts), shape=(size, size)
         )
 
     def _direct(self, origins: Spots, scenes: Spots) -> Array:
         """Seconds between paired spots on one link, without passing a node."""
         ahead = scenes.fraction - origins.fraction
-        along = _part(
-            np.where(ahead > 0, self.forward_s[scenes.link], self.backward_s[scenes.link]), np.abs(ahead)
-        )
+        along = _part(np.where(ahead > 0, self.forward_s[scenes.link], self.backward_s[scenes.link]), np.abs(ahead))
         return np.asarray(
             along + (origins.snap_m + scenes.snap_m) * 3.6 / self.driving.access_kph + self.driving.start_s
         )
 
     def _block(self, origins: Spots, scenes: Spots, limit_s: float) -> Array:
-        reached = dijkstra(
-            self._with_origins(origins), indices=self._width + np.arange(len(origins)), limit=limit_s
-        )
+        reached = dijkstra(self._with_origins(origins), indices=self._width + np.arange(len(origins)), limit=limit_s)
         from_start, from_end = self._legs(scenes, self.forward_s, self.backward_s)
         times = reached.take(self._start[scenes.link], axis=1) + from_start
         np.minimum(times, reached.take(self._end[scenes.link], axis=1) + from_end, out=times)
@@ -131,9 +113,7 @@ class Router(Travel):
             while 0 <= (earlier := before[node]) < self._width:
                 span = slice(*self._graph.indptr[earlier : earlier + 2])
                 link = self._arc_link[span][self._graph.indices[span] == node][0]
-                pieces.append(
-                    (link, float(self._start[link] != earlier), float(self._start[link] == earlier))
-                )
+                pieces.append((link, float(self._start[link] != earlier), float(self._start[link] == earlier)))
                 node = earlier
             pieces.append((first, origin.fraction[0], float(self._end[first] == node)))
         drawn = [

@@ -48,9 +48,7 @@ def link_seconds(links: pd.DataFrame, driving: Driving) -> tuple[Array, Array]:
     for column, against in (("forward_kph", -1), ("backward_kph", 1)):
         posted = links[column].to_numpy()
         use_posted = (
-            (driving.speeds == "posted")
-            & np.isfinite(posted)
-            & ~links["class"].isin(driving.class_kph).to_numpy()
+            (driving.speeds == "posted") & np.isfinite(posted) & ~links["class"].isin(driving.class_kph).to_numpy()
         )
         time = links["length_m"].to_numpy() * 3.6 / np.where(use_posted, posted, usual) * driving.congestion
         seconds.append(np.where(driving.obey_oneway & (links["oneway"].to_numpy() == against), np.inf, time))

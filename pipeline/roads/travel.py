@@ -30,9 +30,7 @@ class Spots:
         return Spots(*(getattr(self, part.name)[rows] for part in fields(self)))
 
     def __add__(self, other: "Spots") -> "Spots":
-        return Spots(
-            *(np.concatenate([getattr(self, part.name), getattr(other, part.name)]) for part in fields(self))
-        )
+        return Spots(*(np.concatenate([getattr(self, part.name), getattr(other, part.name)]) for part in fields(self)))
 
 
 class Travel:
@@ -49,9 +47,7 @@ class Travel:
         """Origin x scene seconds; values above the limit need not be right."""
         dx, dy = (np.abs(origins.xy[:, None, axis] - scenes.xy[:, axis]) for axis in (0, 1))
         metres = dx + dy if self._blocks else np.hypot(dx, dy) * self.driving.detour
-        return np.asarray(
-            metres * (3.6 / self.driving.even_kph * self.driving.congestion) + self.driving.start_s
-        )
+        return np.asarray(metres * (3.6 / self.driving.even_kph * self.driving.congestion) + self.driving.start_s)
 
     def _blocks_of(self, origins: Spots, scenes: Spots, limit_s: float) -> Iterator[Array]:
         step = max(int(1e6 // max(self._width, len(scenes))), 1)
@@ -72,11 +68,7 @@ class Travel:
             columns.append((found % len(scenes)).astype(np.int32))
             counts.append(np.count_nonzero(near, axis=1))
             _refuse_too_many(sum(map(len, values)))
-        entries = (
-            np.concatenate(values),
-            np.concatenate(columns),
-            np.cumsum(np.concatenate(counts)).astype(np.int32),
-        )
+        entries = (np.concatenate(values), np.concatenate(columns), np.cumsum(np.concatenate(counts)).astype(np.int32))
         return sparse.csc_array(entries, shape=(len(scenes), len(origins))).tocsr()
 
     def route(self, origin: Spots, scene: Spots) -> Any:
@@ -95,9 +87,7 @@ def _refuse_too_many(pairs: int) -> None:
 class Rescaled(Travel):
     """Another model's times put through a rising function, such as a calibration, whose inverse is known."""
 
-    def __init__(
-        self, base: Travel, function: Callable[[Array], Array], inverse: Callable[[float], float]
-    ) -> None:
+    def __init__(self, base: Travel, function: Callable[[Array], Array], inverse: Callable[[float], float]) -> None:
         super().__init__(base.driving)
         self._base, self._function, self._inverse, self._width = base, function, inverse, base._width
 

@@ -39,9 +39,7 @@ def test_weights_pull_the_centre():
 
 def minimise(cost, *constraints, upper=1):
     whole = np.isfinite(np.broadcast_to(upper, len(cost)))
-    return milp(
-        cost, constraints=constraints, integrality=whole, bounds=Bounds(0, upper), options={"mip_rel_gap": 0}
-    )
+    return milp(cost, constraints=constraints, integrality=whole, bounds=Bounds(0, upper), options={"mip_rel_gap": 0})
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -93,12 +91,7 @@ def test_the_search_repeats_and_evens_out_loads():
 def test_dispatch_equals_a_direct_milp(seed, distinct, limit):
     rng = np.random.default_rng(seed)
     n, m = 9, 4
-    cost, need, day, quota = (
-        rng.random((n, m)),
-        rng.integers(0, 4, n),
-        rng.integers(0, 2, n),
-        rng.integers(1, 4, m),
-    )
+    cost, need, day, quota = (rng.random((n, m)), rng.integers(0, 4, n), rng.integers(0, 2, n), rng.integers(1, 4, m))
     barred = rng.random((n, m)) < 0.25
     rows = np.kron(np.eye(n), np.ones(m))
     daily = np.concatenate([np.tile(np.eye(m), n) * np.repeat(day == d, m) for d in (0, 1)])
@@ -111,9 +104,7 @@ def test_dispatch_equals_a_direct_milp(seed, distinct, limit):
     )
     result = dispatch(np.where(barred, np.inf, cost), need, day, quota, distinct=distinct, limit=limit)
     reached = result.reached(cost, limit).sum() if limit else 0
-    assert result.travel.sum() - 100 * result.sent.sum() - 10_000 * reached == pytest.approx(
-        best.fun, abs=1e-4
-    )
+    assert result.travel.sum() - 100 * result.sent.sum() - 10_000 * reached == pytest.approx(best.fun, abs=1e-4)
     if not limit:
         lifted = dispatch(cost, need, day, quota, distinct=distinct)
         assert (lifted.short.sum(), lifted.travel.sum()) <= (result.short.sum(), result.travel.sum() + 1e-7)

@@ -72,9 +72,7 @@ def test_larger_coverage_matches_brute_force_and_its_quick_bound_holds(seed):
     triples = np.array(plans(60, [], 3))
     best = max((weight @ reach[:, part].any(axis=2)).max() for part in np.array_split(triples, 20))
     assert max_coverage(cost, weight, cutoff=25, p=3).objective == pytest.approx(best)
-    for early in (
-        max_coverage(cost, weight, cutoff=25, p=3, **how) for how in ({"prove": False}, {"time_limit_s": 0})
-    ):
+    for early in (max_coverage(cost, weight, cutoff=25, p=3, **how) for how in ({"prove": False}, {"time_limit_s": 0})):
         assert early.objective <= best * (1 + 1e-9) <= early.bound * (1 + 2e-9)
         assert len(early.sites) == 3
 
@@ -129,10 +127,7 @@ def served(reach, weight, room, period):
     shift = column * 2 + period[row]
     limits = np.r_[row == np.arange(len(weight))[:, None], shift == np.arange(shift.max() + 1)[:, None]]
     scale = weight.sum()
-    return (
-        -linprog(-np.ones(len(row)), limits, np.r_[weight, np.full(shift.max() + 1, room)] / scale).fun
-        * scale
-    )
+    return -linprog(-np.ones(len(row)), limits, np.r_[weight, np.full(shift.max() + 1, room)] / scale).fun * scale
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -169,9 +164,7 @@ def test_gradual(seed):
     def expected(sites):
         return weight @ chance[:, sites].max(axis=1)
 
-    assert_proven(
-        gradual_coverage(chance, weight, p=p, fixed=fixed), expected, max(map(expected, plans(9, fixed, p)))
-    )
+    assert_proven(gradual_coverage(chance, weight, p=p, fixed=fixed), expected, max(map(expected, plans(9, fixed, p))))
 
 
 @seeds
@@ -249,14 +242,10 @@ def test_compromise(seed):
     own = [max_coverage(cost, w, cutoff=25, p=p, fixed=fixed) for w in weights]
 
     def worst_loss(sites):
-        return max(
-            plan.objective - w[trips(cost, sites) <= 25].sum() for plan, w in zip(own, weights, strict=True)
-        )
+        return max(plan.objective - w[trips(cost, sites) <= 25].sum() for plan, w in zip(own, weights, strict=True))
 
     reach = arrays.within(arrays.as_costs(cost), 25)
-    result = least_regret(
-        reach, weights, [np.array(o.new_sites) for o in own], np.array(fixed, dtype=int), p, 30
-    )
+    result = least_regret(reach, weights, [np.array(o.new_sites) for o in own], np.array(fixed, dtype=int), p, 30)
     assert_proven(result.solution, worst_loss, min(map(worst_loss, plans(9, fixed, p))))
 
 
@@ -296,7 +285,5 @@ def test_chens_table_has_its_knee_at_ten():
 
 
 def test_build_order_counts_overlap_once():
-    order, gains = build_order(
-        np.array([[1, 1], [0, 1], [1, 0]], bool), np.array([5, 2, 1]), np.zeros(3, bool)
-    )
+    order, gains = build_order(np.array([[1, 1], [0, 1], [1, 0]], bool), np.array([5, 2, 1]), np.zeros(3, bool))
     assert (order.tolist(), gains.tolist()) == ([1, 0], [7, 1])

@@ -1,0 +1,1 @@
+"""Speed, memory and quality measurements. Run `make benchmarks`, or `make benchmarks ONLY="siting travel"`."""

@@ -1,0 +1,10 @@
+import importlib
+import sys
+
+NAMES = ("reading", "travel", "risk", "siting", "scale", "published", "comparing", "drones", "dispatch", "browser")
+
+for name in sys.argv[1:] or NAMES:
+    if name not in NAMES:
+        sys.exit(f"There is no benchmark named {name}. Choose from: {', '.join(NAMES)}.")
+    print(f"\n## {name}\n", flush=True)
+    importlib.import_module(f"benchmarks.{name}").main()

@@ -1,0 +1,51 @@
+"""Dispatch and replay on Minneapolis 2012, and the replay beside San Francisco's record."""
+
+import numpy as np
+
+from benchmarks.measure import row, shared, timed
+from firecover.analyses import calls, dispatch, replay
+from firecover.settings import Study
+from firecover.workspace import Workspace
+from solver.dispatch import dispatch as send
+from solver.replay import replay as run
+from tests import cities
+
+
+def main() -> None:
+    districts = shared() / "minneapolis" / "fire_districts.geojson"
+    settings = {
+        "weighting": "all",
+        "scenario": "today",
+        "dispatch": {"squad_quota": 10},
+        "replay": {"growth_percent": 0, "runs": 1},
+    }
+    work = Workspace(Study.parse(cities.minneapolis(shared()) | settings | {"districts": districts}))
+    calls.calls(work)  # reading and snapping
+    for analysis in (dispatch.borders, replay.replay):
+        found, seconds = timed(analysis, work)
+        row(f"{analysis.__name__}: seconds", seconds, found.sentences[0])
+    duty = dispatch.duty(work, "squads")
+    assert duty is not None
+    when, times = duty.calls.frame["when_s"].to_numpy(), []
+    for years in (1, 10):
+        cost, need = np.tile(duty.cost, (years, 1)), np.tile(duty.need, years)
+        moments = np.concatenate([when + 366 * 86_400 * year for year in range(years)])
+        engines = (
+            (send, cost, need, moments // 86_400, duty.quota),
+            (run, moments, cost, 0 * moments + 900, need, 0 * duty.quota + 2),
+        )
+        times.append([min(timed(*engine)[1] for _ in range(3)) for engine in engines])
+    for name, (one, ten) in zip(("dispatch", "replay"), np.array(times).T.tolist(), strict=True):
+        row(f"{name} engine, best of 3: one year s, ten years s, ratio", one, ten, ten / one)
+    units = Workspace(Study(**cities.san_francisco(shared(), "unit_responses_2020-04.csv"), scenario="today"))
+    for calibrated in (False, True):
+        for stage in (
+            replay.replay(units.but({"travel.calibrated": calibrated})).table("replay_against_record").itertuples()
+        ):
+            row(
+                f"San Francisco, calibrated={calibrated}",
+                stage.stage,
+                "p90 recorded, replayed",
+                stage.recorded_p90_s,
+                stage.replayed_p90_s,
+            )

@@ -1,0 +1,77 @@
+"""The travel matrix beside networkx, and a whole evaluation on 100,000 links."""
+
+import json
+import tempfile
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import shapely
+
+import firecover
+from benchmarks.measure import PLANE, alone, clustered, grid_lines, row, shared, timed
+from firecover import travel
+from firecover.analyses.evaluate import official_agreement
+from firecover.settings import Study
+from firecover.workspace import Workspace
+from pipeline.roads.router import Router
+from pipeline.roads.travel import Spots
+from tests import cities
+
+
+def _networkx(graph: nx.DiGraph, count: int, limit_s: float) -> int:
+    """The same trips: how many (candidate, cell) pairs are within the limit."""
+    found = (nx.single_source_dijkstra_path_length(graph, -1 - k, cutoff=limit_s) for k in range(count))
+    return len([(node, seconds) for lengths in found for node, seconds in lengths.items() if node < -count])
+
+
+def _graph(model: Router, spots: Spots) -> nx.DiGraph:
+    """The roads, with a source node -1 - k and a sink node -1 - n - k for each of n spots."""
+    graph, n, links = nx.DiGraph(), len(spots), model.network.links[["start", "end"]].to_numpy().tolist()
+
+    def add(a: int, b: int, seconds: float) -> None:
+        if seconds < graph.get_edge_data(a, b, {}).get("weight", np.inf):
+            graph.add_edge(a, b, weight=float(seconds))
+
+    for (start, end), there, back in zip(links, model.forward_s, model.backward_s, strict=True):
+        add(start, end, there)
+        add(end, start, back)
+    for k, (link, part, access) in enumerate(zip(spots.link, spots.fraction, spots.snap_m * 3.6 / 20, strict=True)):
+        for node, share, out, home in zip(
+            links[link],
+            (part, 1 - part),
+            (model.backward_s, model.forward_s),
+            (model.forward_s, model.backward_s),
+            strict=True,
+        ):
+            add(-1 - k, node, access + (out[link] * share if share > 1e-9 else 0))
+            add(node, -1 - n - k, access + (home[link] * share if share > 1e-9 else 0))
+    return graph
+
+
+def _evaluate(folder: Path) -> float:
+    files = {role: next(folder.glob(f"{role}.*")) for role in ("incidents", "stations", "roads")}
+    return timed(firecover.run, "evaluate", Study.parse(files | {"scenario": "today"}), folder / "out")[1]
+
+
+def main() -> None:
+    row("city", "cells", "limit s", "pairs", "seconds", "networkx pairs", "networkx seconds", "times faster")
+    for city in (cities.minneapolis, cities.manhattan):
+        work = Workspace(Study(**city(shared())))
+        model, spots = travel.modelled(work), travel.cell_spots(work)
+        assert isinstance(model, Router)
+        spots = spots[spots.link >= 0]
+        matrix, ours = timed(model.matrix, spots, spots, 240)
+        pairs, theirs = timed(_networkx, _graph(model, spots), len(spots), 240)
+        row(city.__name__, len(spots), 240, matrix.nnz, ours, pairs, theirs, theirs / ours)
+    official = Study(**cities.minneapolis(shared()), first_due=shared() / "minneapolis" / "first_due_areas.geojson")
+    row("Minneapolis area that gets its official first-due station", f"{official_agreement(Workspace(official)):.1%}")
+    with tempfile.TemporaryDirectory() as name:
+        folder, lines = Path(name), grid_lines(225)
+        features = [{"type": "Feature", "geometry": json.loads(line)} for line in shapely.to_geojson(lines)]
+        (folder / "roads.geojson").write_text(json.dumps({"features": features}))
+        for role, count in (("incidents", 50_000), ("stations", 80)):
+            lon, lat = PLANE.lonlat(clustered(count, 224 * 150))
+            pd.DataFrame({"lat": lat, "lon": lon}).to_csv(folder / f"{role}.csv", index=False)
+        row("evaluate, from files to files: links, seconds, peak MB", len(lines), *alone(_evaluate, folder))

@@ -1,0 +1,116 @@
+"""Running the app and driving it in Chromium; shared by the browser tests and the browser benchmark."""
+
+import io
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from urllib.parse import urlparse
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+MAP = '[data-testid="stDeckGlJsonChart"]'
+WAIT_MS = 180_000
+
+
+def chromium_path():
+    return os.environ.get("FIRECOVER_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def server(*command, **options):
+    """The app on a free loopback port: yields its address and its process."""
+    port = free_port()
+    command = command or (sys.executable, "-m", "firecover", "app", "--no-browser", "--host=127.0.0.1", "--port={port}")
+    process = subprocess.Popen([part.format(port=port) for part in command], stdout=subprocess.DEVNULL, **options)
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        for _ in range(1200):
+            try:
+                direct.open(f"http://127.0.0.1:{port}/_stcore/health", timeout=5).close()
+                break
+            except OSError:
+                assert process.poll() is None, "the app stopped"
+                time.sleep(0.05)
+        yield f"http://127.0.0.1:{port}", process
+    finally:
+        process.kill()
+        process.wait()
+
+
+@contextmanager
+def chromium():
+    """A browser in which every address but loopback fails to resolve, numeric ones included."""
+    flags = [
+        "--use-angle=swiftshader",
+        "--enable-unsafe-swiftshader",
+        "--no-proxy-server",
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=flags)
+        yield browser
+        browser.close()
+
+
+class Visitor:
+    """One browser session. Requests that would leave loopback are blocked, and listed in `blocked`."""
+
+    def __init__(self, browser, width=1400, height=950, **options):
+        self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        self.blocked, self.errors = [], []
+        self.context.on("request", self._note)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(WAIT_MS)
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+
+    def _note(self, request):
+        if urlparse(request.url).hostname not in (None, "127.0.0.1"):
+            self.blocked.append(request.url)
+
+    def sees(self, text):
+        """Wait for the text, and for the page to finish; no page may show an exception."""
+        self.page.get_by_text(text).or_(self.page.get_by_test_id("stException")).first.wait_for()
+        self.page.locator('[data-test-script-state="notRunning"]').wait_for()
+        assert not self.page.get_by_test_id("stException").all_inner_texts()
+        return self.page.get_by_test_id("stMain").inner_text()
+
+    def goes_to(self, title, text):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+        return self.sees(text)
+
+    def presses(self, label, text):
+        self.page.get_by_role("button", name=label).first.click()
+        return self.sees(text)
+
+    def uploads(self, label, *paths):
+        box = self.page.get_by_test_id("stFileUploader").filter(has_text=label).first
+        box.locator("input").set_input_files([str(path) for path in paths])
+
+    def picture(self, number=0):
+        shot = self.page.locator(MAP).nth(number).screenshot()
+        return np.asarray(Image.open(io.BytesIO(shot)).convert("RGB")).astype(int)
+
+    def drawn(self, colour, number=0):
+        """Wait until the map shows the colour, and return where (x, y)."""
+        for _ in range(60):
+            y, x = np.nonzero(np.abs(self.picture(number) - list(bytes.fromhex(colour[1:]))).max(axis=2) < 4)
+            if len(x) > 40:
+                return np.c_[x, y]
+            self.page.wait_for_timeout(250)
+        raise AssertionError(f"map {number} never drew {colour}")
+
+    def clicks_map(self, x, y):
+        box = self.page.locator(MAP).first.bounding_box()
+        self.page.mouse.click(box["x"] + x, box["y"] + y, delay=30)
