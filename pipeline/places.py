@@ -85,7 +85,7 @@ def _by_values(filled: dict[str, pa.Array]) -> list[tuple[str, str]]:
             low, high = np.nanquantile(numbers(text), [0.1, 0.9])
             if high - low < 3 and 1 < abs(high) <= 180:
                 degrees[column] = abs(high)
-    if len(degrees) != 2:
+    if len(degrees) != 2 or sum(size > 90 for size in degrees.values()) != 1:
         return []
     first, second = degrees
     return [(first, second) if degrees[first] > 90 else (second, first)]
@@ -163,10 +163,15 @@ class PlaceReader:
                 shapes = shapely.force_2d(shapely.from_wkt(wkt, on_invalid="ignore"))
         if shapes is None:
             return None
+        shapes = _finite(shapes)
         projected = self._projected(*shapely.get_coordinates(shapes).T)
         if projected and getattr(self._crs, "is_geographic", True):
             raise self._no_crs("the geometry")
-        return geo.shapes_to_lonlat(shapes, self._crs) if projected or self._table.crs else shapely.force_2d(shapes)
+        return (
+            _finite(geo.shapes_to_lonlat(shapes, self._crs))
+            if projected or self._table.crs
+            else shapely.force_2d(shapes)
+        )
 
     def _no_crs(self, name: str) -> InputError:
         return InputError(
@@ -198,8 +203,16 @@ class PlaceReader:
         ]
 
 
+def _finite(shapes: Any) -> Array:
+    """The shapes, with None for any that has a coordinate which is not a number."""
+    xy, owner = shapely.get_coordinates(shapes, return_index=True)
+    sound = np.array(shapes, dtype=object)
+    sound[owner[~np.isfinite(xy).all(axis=1)]] = None
+    return sound
+
+
 def _middles(shapes: Any) -> tuple[Array, Array]:
-    centres = shapely.centroid(shapes)
+    centres = shapely.centroid(_finite(shapes))
     centres[shapely.is_empty(centres)] = None
     return shapely.get_x(centres), shapely.get_y(centres)
 

@@ -56,7 +56,8 @@ def open_all(
     find: Callable[[Table, Batch], Roles],
 ) -> tuple[list[Opened], list[str]]:
     """Each table with its columns' roles. A sheet or zip member without places is passed over, with a note."""
-    opened, notes = [], []
+    opened: list[Opened] = []
+    notes: list[str] = []
     for source in sources:
         tables, failures = open_tables(source, wanted, reading.encoding), []
         for table in tables:
@@ -67,6 +68,7 @@ def open_all(
                     refuse_unknown([table], reading, (*places.ROLES, *roles))
                     raise places.PlaceReader(table, found, reading).no_coordinates()
                 opened.append(Opened(table, found, sample))
+                notes += table.notes
             except InputError as error:
                 failures.append(error)
                 notes.append(f"Passed over: {error}")

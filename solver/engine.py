@@ -9,7 +9,7 @@ import numpy as np
 from solver.allowance import Allowance
 from solver.arrays import Array
 from solver.covering import Covering
-from solver.lagrange import Relaxation, relax
+from solver.lagrange import Relaxation, level_prices, relax
 from solver.mip import MAX_ENTRIES, Program
 from solver.objective import Objective
 from solver.result import Deadline
@@ -48,6 +48,8 @@ def maximise(
     if not objective.n_entries or allowance.price.min() > allowance.budget:
         return Found(np.zeros(0, dtype=int), 0.0, 0.0)
     run = _Run(objective, allowance, deadline, seed, start)
+    if isinstance(objective, Covering) and not run.closed:
+        objective.start_prices = level_prices(objective, allowance)
     run.tighten(150, deadline.share(0.3))
     run.explore(rounds=4, sweeps=200)
     run.tighten(300, deadline.share(0.3))
@@ -101,6 +103,8 @@ class _Run:
         return better
 
     def _keep(self, kept: Array) -> None:
+        if len(kept) == len(self._columns):
+            return
         relaxed = self._relaxed
         self._objective = self._objective.restrict(kept, relaxed.prices)
         self._allowance = self._allowance.restrict(kept)
@@ -162,7 +166,8 @@ class _Run:
         elif rest.n_entries < MAX_ENTRIES or not plain:
             self._solve_program()
         while not self.closed and self._deadline.left_s > 0.05 and rest.n_entries > _SMALL:
-            self.explore(rounds=1, sweeps=sweeps // 4, deadline=self._deadline)
+            self.explore(rounds=1, sweeps=sweeps, deadline=self._deadline)
+            self.tighten(300, self._deadline)
 
     def _branch(self) -> None:
         from solver.branch import branch

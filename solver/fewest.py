@@ -124,7 +124,7 @@ def _cheapest(objective: Covering, price: Array, needed: float, deadline: Deadli
     program = Program()
     opened = program.variables(-price, integer=True)
     objective.require(program, opened, needed)
-    outcome = program.solve(deadline)
+    outcome = program.solve(deadline, cuts=False)
     if outcome.values is not None:
         rival = outcome.chosen(opened)
         if objective.value(rival) >= needed and price[rival].sum() < price[best].sum():

@@ -18,6 +18,18 @@ class Relaxation:
     usage: Array  # how open each site is in the relaxed plan, from 0 to 1
 
 
+def level_prices(objective: Relaxable, allowance: Allowance) -> Array:
+    """A good start for coverage, where the best prices are much more even than the weights."""
+
+    def bound(prices: Array) -> float:
+        constant, score = objective.scores(prices)
+        sites, fraction, _ = allowance.relax(score)
+        return constant + float(score[sites] @ fraction)
+
+    caps = np.quantile(objective.top_prices, [0.1, 0.3, 0.5, 0.7, 0.9])
+    return min([objective.start_prices, *(np.minimum(objective.top_prices, cap) for cap in caps)], key=bound)
+
+
 def relax(objective: Relaxable, allowance: Allowance, target: float, steps: int, deadline: Deadline) -> Relaxation:
     """Push the bound down towards `target`, the value of a known plan. Any prices give a valid bound."""
 
@@ -49,7 +61,7 @@ def relax(objective: Relaxable, allowance: Allowance, target: float, steps: int,
             pace *= 0.66
         change = np.where(blocked, 0, slope - direction)
         spread = float(change @ (change * objective.price_scale))
-        mix = float(np.clip(-(move @ change) / spread, memory / 10, memory)) if spread else memory
+        mix = float(np.clip(-(move @ change) / spread, memory * 0.3, memory)) if spread else memory
         direction = direction + mix * (slope - direction)
         usage *= 1 - mix
         usage[sites] += mix * fraction

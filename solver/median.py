@@ -1,5 +1,6 @@
 """p-median: the sites that make weighted travel least, with or without station capacities."""
 
+import heapq
 from collections.abc import Iterable
 from typing import Any
 
@@ -48,7 +49,7 @@ def p_median(
     limits = arrays.as_amounts(capacity, costs.shape[1], "capacity")
     loads = weight if load is None else arrays.as_amounts(load, costs.shape[0], "load")
     relaxed = _uncapacitated(costs, weight, kept, free, count, seeds, deadline.share(0.2), seed, False)
-    return _Capacitated(costs, weight, loads, limits, kept, free, count).solve(relaxed, deadline)
+    return _Capacitated(costs, weight, loads, limits, kept, free, count).solve(relaxed, deadline, seed)
 
 
 def _uncapacitated(
@@ -93,13 +94,15 @@ class _Capacitated:
         self._travel = arrays.with_data(costs, costs.data * arrays.per_entry(costs, weight))
         self._load, self._capacity, self._fixed, self._free, self._p = load, capacity, fixed, free, p
 
-    def solve(self, relaxed: Solution, deadline: Deadline) -> Solution:
+    def solve(self, relaxed: Solution, deadline: Deadline, seed: int) -> Solution:
         self._refuse_too_little()
-        sites = self._alternate(np.array(relaxed.new_sites, dtype=int), deadline.share(0.2))
-        best, _ = self._program(sites, deadline.share(0.15))
-        exact, bound = self._program(self._free, deadline, best)
-        if exact is not None and (best is None or self._total(exact) < self._total(best)):
-            best = exact
+        best, bound = None, 0.0
+        elite = self._explore(relaxed.new_sites, np.random.default_rng(seed), deadline.share(0.25))
+        # The best set of sites, then the sites of the best few sets together, then all sites.
+        for options, share in ((elite[0], 0.3), (np.unique(elite[:12]), 0.5), (self._free, 1)):
+            found, bound = self._program(options, deadline.share(share), best)
+            if found is not None and (best is None or self._total(found) < self._total(best)):
+                best = found
         if best is None:
             if bound == np.inf:
                 raise InfeasibleError(
@@ -131,18 +134,31 @@ class _Capacitated:
                 missing=max(self._load.sum() - room.sum(), 0),
             )
 
-    def _alternate(self, chosen: Array, deadline: Deadline) -> Array:
+    def _explore(self, start: tuple[int, ...], rng: np.random.Generator, deadline: Deadline) -> Array:
+        """Sets of sites, best first, judged with split loads: move one site at random, settle, keep if better."""
+        scores: dict[tuple[int, ...], tuple[int, float]] = {}
+        chosen, idle = np.array(start, dtype=int), 0
+        while True:
+            before = min(scores.values(), default=None)
+            self._alternate(chosen, scores, deadline)
+            idle = idle + 1 if min(scores.values()) == before else 0
+            if idle >= min(40, len(self._free) - self._p) * self._p or deadline.passed:
+                return np.array(sorted(scores, key=scores.__getitem__), dtype=int)
+            leaders = heapq.nsmallest(5, scores, key=scores.__getitem__)
+            chosen = np.array(leaders[rng.integers(len(leaders))])
+            chosen[rng.integers(self._p)] = rng.choice(np.setdiff1d(self._free, chosen))
+
+    def _alternate(self, chosen: Array, scores: dict[tuple[int, ...], tuple[int, float]], deadline: Deadline) -> None:
         """Share the load out by a flow, move each new site to the middle of its share, and repeat."""
         travel, load = self._travel, np.maximum(self._load, 1e-9 * self._load.max(initial=1) + 1e-12)
         unit = 1e7 / load.sum()
         supply = np.maximum(np.round(load * unit), 1).astype(np.int64)
-        seen = set()
-        while tuple(chosen) not in seen and not deadline.passed:
-            seen.add(tuple(chosen))
+        while (key := tuple(sorted(chosen.tolist()))) not in scores and not (scores and deadline.passed):
             sites = np.r_[chosen, self._fixed]
             pairs = travel[:, sites].tocoo()
             room = np.minimum(self._capacity[sites] * unit, 2e7).astype(np.int64)
             sent = transport(pairs.row, pairs.col, pairs.data / load[pairs.row], supply, room)
+            scores[key] = -int(sent.sum()), float(sent / supply[pairs.row] @ pairs.data)
             for slot in range(len(chosen)):
                 mine = (pairs.col == slot) & (sent > 0)
                 part, share = travel[pairs.row[mine]], sent[mine] / supply[pairs.row[mine]]
@@ -150,7 +166,6 @@ class _Capacitated:
                 usable &= self._capacity >= self._capacity[chosen[slot]]
                 options = np.setdiff1d(self._free[usable[self._free]], np.delete(chosen, slot))
                 chosen[slot] = options[np.argmin((share @ part)[options])]
-        return chosen
 
     def _program(self, options: Array, deadline: Deadline, known: Array | None = None) -> tuple[Array | None, float]:
         """The best assignment that opens only `options` and the fixed sites, and a bound on its travel."""

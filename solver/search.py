@@ -30,7 +30,7 @@ def greedy(objective: Objective, allowance: Allowance, start: Iterable[int], dea
     while idle < len(sites) and len(sites) * objective.n_entries < 1e6 and not deadline.passed:
         site = sites.pop(0)
         gain = np.where(allowance.addable(sites), objective.gains(sites), -1)
-        better = gain.max() > gain[site] + noise
+        better = gain.max() > gain[site] + 100 * noise
         sites.append(int(gain.argmax()) if better else site)
         idle = 0 if better else idle + 1
     return np.array(sites, dtype=int)

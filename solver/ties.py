@@ -51,7 +51,7 @@ def least_travel(
     while idle < count and not deadline.passed:
         site = sites.pop(0)
         gains = coverage.gains(sites)
-        equal = np.flatnonzero(allowance.addable(sites) & (gains >= gains[site] - 1e-12 * coverage.ceiling))
+        equal = np.flatnonzero(allowance.addable(sites) & (gains >= gains[site] - 1e-11 * coverage.ceiling))
         sites.append(best_of(np.r_[site, equal[equal != site]], sites) if len(equal) > 1 else site)
         idle = idle + 1 if sites[-1] == site else 0
     plan = np.array(sites)

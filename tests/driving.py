@@ -16,7 +16,7 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 MAP = '[data-testid="stDeckGlJsonChart"]'
-WAIT_MS = 180_000
+WAIT_MS = 90_000
 
 
 def chromium_path():
@@ -107,10 +107,23 @@ class Visitor:
         for _ in range(60):
             y, x = np.nonzero(np.abs(self.picture(number) - list(bytes.fromhex(colour[1:]))).max(axis=2) < 4)
             if len(x) > 40:
-                return np.c_[x, y]
+                return np.c_[x, y].astype(float)
             self.page.wait_for_timeout(250)
         raise AssertionError(f"map {number} never drew {colour}")
 
+    def points_at(self, x, y):
+        """Hover until the map answers, and return the tooltip's text."""
+        box, tooltip = self.page.locator(MAP).first.bounding_box(), self.page.locator(".deck-tooltip").first
+        self.page.mouse.move(box["x"] + 2, box["y"] + 2)
+        tooltip.wait_for(state="hidden")
+        self.page.mouse.move(box["x"] + float(x), box["y"] + float(y))
+        tooltip.wait_for()
+        return tooltip.inner_text()
+
     def clicks_map(self, x, y):
-        box = self.page.locator(MAP).first.bounding_box()
-        self.page.mouse.click(box["x"] + x, box["y"] + y, delay=30)
+        self.points_at(x, y)
+        self.clicks_here()
+
+    def clicks_here(self):
+        self.page.mouse.down()
+        self.page.mouse.up()

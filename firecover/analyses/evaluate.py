@@ -94,7 +94,9 @@ def _missed(work: Workspace, layout: Layout) -> pd.DataFrame:
     spots = model.locate(area.plane.xy(frame["lon"], frame["lat"]), np.inf)
     order = frame.sort_values("minutes", ascending=False, kind="stable").index
     for row in [row for row in order if due[row] >= 0][:_MOST_ROUTES]:
-        frame.loc[row, "shape"] = area.plane.unproject(model.route(layout.stations.spots[[due[row]]], spots[[row]]))
+        frame.loc[row, "shape"] = area.plane.unproject(
+            model.route(layout.stations.spots[[due[row]]], spots[[row]], seconds[row].min())
+        )
     return frame.loc[order]
 
 

@@ -44,7 +44,9 @@ def what_if(work: Workspace, scenario: Scenario) -> Findings:
     )
     optimum = f" The optimum with {style.plural(len(best.added), 'new station')} reaches {coverage(work, best):.1%}."
     layers = plan_map(work, today, mine, "Your station")
-    layers.insert(-3, drawing.marks("Optimum's site", style.DRONE, best.added, size=5))
+    spots = zip(best.added.frame["lat"], best.added.frame["lon"], strict=True)
+    cells = [h3.latlng_to_cell(lat, lon, 15) for lat, lon in spots]  # so that a click builds on that very spot
+    layers.insert(-3, drawing.marks("Optimum's site", style.DRONE, best.added, size=5, ids=cells))
     table = Table("your_sites", "Your stations", sites_frame(work, mine), percent=("gain", "coverage"))
     warnings = [note for note in mine.stations.notes if note not in today.stations.notes]
     return Findings(

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from firecover.findings import Findings, Table
 
@@ -39,30 +40,43 @@ def to_csv(table: Table) -> bytes:
 
 
 def to_xlsx(tables: Sequence[Table]) -> bytes:
+    import xlsxwriter
+
     buffer = io.BytesIO()
-    options = {"options": {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}}
-    with pd.ExcelWriter(buffer, engine="xlsxwriter", engine_kwargs=options) as book:
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         for table in tables:
-            sheet = book.book.add_worksheet(table.name[:31])
-            sheet.add_write_handler(
-                str, lambda page, *cell: page.write_string(*cell) if cell[2] else None
-            )  # even {=...}
-            whole = len(table.frame) <= _SHEET_ROWS
-            frame = table.plain if whole else pd.DataFrame({"note": [f"Too long for a sheet: see {table.name}.csv"]})
-            frame.to_excel(book, sheet_name=table.name[:31], index=False, freeze_panes=(1, 0))
+            sheet = book.add_worksheet(table.name[:31])
+            sheet.freeze_panes(1, 0)
+            too_long = pd.DataFrame({"note": [f"Too long for a sheet: see {table.name}.csv"]})
+            frame = table.plain if len(table.frame) <= _SHEET_ROWS else too_long
+            for column, (name, values) in enumerate(frame.items()):
+                # Choosing the writer by type, never by content, is what keeps text from becoming a formula.
+                kind, sheet_row = values.dtype.kind, np.arange(1, len(values) + 1)
+                write = (
+                    sheet.write_number if kind in "iuf" else sheet.write_boolean if kind == "b" else sheet.write_string
+                )
+                filled = np.isfinite(values) if kind in "iufb" else values.notna() & (values != "")
+                sheet.write_string(0, column, str(name))
+                for row, value in zip(sheet_row[filled].tolist(), values[filled].tolist(), strict=True):
+                    write(row, column, value if kind in "iufb" else str(value))
     return buffer.getvalue()
 
 
 def _layer(table: Table) -> Any:
     import geopandas
 
-    frame = table.plain.reset_index(drop=True)
-    return geopandas.GeoDataFrame(frame, geometry=geopandas.GeoSeries(list(table.frame["shape"]), crs="EPSG:4326"))
+    shapes = geopandas.GeoSeries(list(table.frame["shape"]), crs="EPSG:4326").orient_polygons()
+    return geopandas.GeoDataFrame(table.plain.reset_index(drop=True), geometry=shapes)
 
 
 def to_geojson(table: Table) -> bytes:
-    layer = _layer(table).replace([np.inf, -np.inf], np.nan)
-    return str(layer.set_geometry(layer.orient_polygons()).to_json(drop_id=True, ensure_ascii=False)).encode()
+    properties = table.plain.to_json(orient="records", lines=True, double_precision=15).split("\n")
+    shapes = shapely.to_geojson(_layer(table).geometry.to_numpy())
+    features = (
+        f'{{"type":"Feature","properties":{p},"geometry":{s or "null"}}}'
+        for p, s in zip(properties, shapes, strict=False)
+    )
+    return ('{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n").encode()
 
 
 def to_geopackage(tables: Sequence[Table]) -> bytes:

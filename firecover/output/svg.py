@@ -1,6 +1,6 @@
 """Maps and charts as inline SVG, so that the report needs no scripts, tiles or network."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,12 +16,12 @@ from pipeline.grid import Grid
 _WIDTH = 900
 
 
-def parts_of(shape: Any) -> Iterator[Array]:
-    """The coordinates of each ring or line of a shape."""
-    for part in shapely.get_parts(shapely.get_parts(shape)):
-        for line in shapely.get_rings(part) if part.geom_type == "Polygon" else [part]:
-            if not line.is_empty:
-                yield shapely.get_coordinates(line)
+def parts_of(shapes: Any) -> list[Array]:
+    """The coordinates of each ring or line of the shapes."""
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    areas = shapely.get_dimensions(parts) == 2
+    xy, line = shapely.get_coordinates(np.r_[shapely.get_rings(parts[areas]), parts[~areas]], return_index=True)
+    return np.split(xy, np.flatnonzero(np.diff(line)) + 1) if len(xy) else []
 
 
 class MapDrawer:
@@ -39,11 +39,10 @@ class MapDrawer:
         return np.asarray((lonlat - self._corner) * self._scale)
 
     def _path(self, shapes: Any) -> str:
-        return "".join(
-            "M" + " ".join(f"{x:.0f},{y:.0f}" for x, y in self._pixels(part))
-            for shape in shapes
-            for part in parts_of(shape)
+        parts = (
+            self._pixels(part).round().astype(int).ravel().tolist() for part in parts_of(np.array(shapes, dtype=object))
         )
+        return "".join("M" + " ".join(map(str, part)) for part in parts)
 
     def definitions(self) -> Markup:
         roads = (

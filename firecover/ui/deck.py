@@ -139,10 +139,10 @@ def deck(
         ),
     ]
     layers = [
-        pdk.Layer(kind, rows, id=f"layer{number}{tag}", **look)
+        pdk.Layer(kind, rows, id=f"layer{number}" + tag * look.get("pickable", False), **look)
         for number, (kind, rows, look) in enumerate(kinds)
         if rows
     ]
     basemap = _NO_TILES if roads is not None else pdk.map_styles.CARTO_DARK if dark else pdk.map_styles.CARTO_LIGHT
-    tooltip = {"text": "{tip}", "style": {"whiteSpace": "pre-line", "fontSize": "0.85rem"}}
+    tooltip = {"text": "{tip}", "style": {"whiteSpace": "pre-line", "fontSize": "0.85rem", "color": "white"}}
     return _Deck(layers, initial_view_state=_view(area, *size), map_style=basemap, tooltip=tooltip)

@@ -17,12 +17,10 @@ from firecover.analyses import (
     riskmap,
     robustness,
 )
-from firecover.findings import Findings
 from firecover.output import exports
 from firecover.output.report import render_report
 from firecover.ui import controls, show
 from firecover.ui.session import session
-from firecover.workspace import Workspace
 
 
 def _trouble_hint() -> None:
@@ -64,17 +62,11 @@ def risk() -> None:
 
 
 def stations() -> None:
-    slot = st.empty()
-
-    def quick_then_proof(work: Workspace) -> Findings:
-        if work.known(plan.plan) is None and (quick := plan.quick_plan(work)):
-            with slot.container():
-                show.findings(quick, lead=True, key="quick")
-        return plan.plan(work)
-
-    if shown := show.computed(quick_then_proof):
-        with slot.container():
-            show.findings(shown, lead=True)
+    shown = show.computed(lambda work: work.known(plan.plan) or plan.quick_plan(work) or plan.plan(work))
+    if shown:
+        show.findings(shown, lead=True)
+        if session().workspace().known(plan.plan) is None and show.computed(plan.plan):
+            st.rerun()  # that was the quick plan; now there is the proved one
     controls.expert("Goal and limits", "siting", "time_limit")
     controls.expert("Travel times", "standard", "travel")
     if not shown:

@@ -17,7 +17,7 @@ import data
 from pipeline import words
 from pipeline.errors import InputError
 from pipeline.files.source import Source
-from pipeline.files.table import Batch, Table, batch_of_rows, header_row, unique_names
+from pipeline.files.table import Batch, Table, batch_of_rows, header_row, is_number, unique_names
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -39,7 +39,7 @@ def find_encoding(source: Source, stated: str | None = None) -> str:
     odd, even = head[1::2].count(0), head[::2].count(0)
     if max(odd, even) > max(len(head) / 20, 4 * min(odd, even)):
         return "utf-16-le" if odd > even else "utf-16-be"
-    if b"\0" in head.rstrip(b"\0"):
+    if b"\0" in head and len(re.findall(rb"[\x01-\x08\x0e-\x1a]", head)) > 2:
         raise InputError(f"{source.name} is not a table in a format that firecover reads. Save it as CSV or xlsx.")
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
@@ -103,7 +103,14 @@ def _layout(text: str, name: str) -> tuple[str, int, list[str]]:
         widths = Counter(len(row) for row in rows[at:] if row)
         width = len(rows[at])
         fit = widths[width] / widths.total()
-        options.append(((width > 1, fit > 0.5, at < len(rows) - 1, width), separator, at, rows[at]))
+        options.append(
+            (
+                (width > 1, fit > 0.5, at < len(rows) - 1, not any(map(is_number, rows[at])), width),
+                separator,
+                at,
+                rows[at],
+            )
+        )
     return max(options, key=lambda option: option[0])[1:]
 
 

@@ -1,8 +1,10 @@
 """GeoJSON and Esri JSON. They are parsed here, not by GDAL, which would follow links that a file names."""
 
+import contextlib
 import json
 from typing import Any
 
+import numpy as np
 import shapely
 
 from pipeline.errors import InputError
@@ -50,13 +52,37 @@ def _interpret(name: str, document: Any, wanted: str) -> Table:
         system = document.get("spatialReference") or {}
         code = system.get("latestWkid") or system.get("wkid")
         stated = f"{'ESRI' if code > 32767 else 'EPSG'}:{code}" if code else system.get("wkt")
-        how, key, shape = "Esri JSON", "attributes", _esri_shape
+        how, key, read = "Esri JSON", "attributes", _esri_shapes
     else:
         stated = ((document.get("crs") or {}).get("properties") or {}).get("name")
-        how, key, shape = "GeoJSON", "properties", shapely.geometry.shape
-    shapes = [shape(f["geometry"]) if f.get("geometry") else None for f in features]
+        how, key, read = "GeoJSON", "properties", _shapes
+    shapes = read([feature.get("geometry") for feature in features])
     crs = parse_crs(stated, name) if stated else None
     return table_of_features(name, how, [f.get(key) or {} for f in features], shapes, crs)
+
+
+def _shapes(geometries: list[Any]) -> Any:
+    """Points and lines, which come by the hundred thousand, are built in bulk. A broken shape becomes None."""
+    shapes = np.full(len(geometries), None)
+    points, lines = [], []
+    for row, geometry in enumerate(geometries):
+        kind, size = (geometry["type"], len(geometry.get("coordinates") or ())) if geometry else (None, 0)
+        if kind in ("Point", "LineString") and size > 1:
+            (points if kind == "Point" else lines).append(row)
+        elif geometry:
+            with contextlib.suppress(ValueError, TypeError, shapely.errors.ShapelyError):
+                shapes[row] = shapely.geometry.shape(geometry)
+    if points:
+        shapes[points] = shapely.points(np.array([geometries[row]["coordinates"][:2] for row in points], dtype=float))
+    if lines:
+        paths = [geometries[row]["coordinates"] for row in lines]
+        xy = np.array([point[:2] for path in paths for point in path], dtype=float)
+        shapes[lines] = shapely.linestrings(xy, indices=np.repeat(np.arange(len(paths)), list(map(len, paths))))
+    return shapes
+
+
+def _esri_shapes(geometries: list[Any]) -> Any:
+    return [_esri_shape(geometry) if geometry else None for geometry in geometries]
 
 
 def _esri_shape(geometry: dict[str, Any]) -> Any:

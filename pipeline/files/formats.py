@@ -11,6 +11,7 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -65,9 +66,12 @@ def open_tables(source: Source, wanted: str, encoding: str | None = None, packed
         raise InputError(f"{source.name} is one part of a shapefile. Zip it with its .shx, .dbf and .prj files.")
     found = find_encoding(source, encoding)
     start = source.head(400).decode(found, errors="ignore").lstrip()
-    if start.startswith("{") or start.replace(" ", "").replace("\n", "").replace("\r", "").startswith(("[{", "[]")):
-        return [read_json(source, found, wanted)]
-    return [osm.read_xml(source, wanted) if start.startswith("<") else read_delimited(source, found)]
+    if start.startswith("<"):
+        return [osm.read_xml(source, wanted)]
+    is_json = "".join(start.split()).startswith(("{", "[{", "[]"))
+    table = read_json(source, found, wanted) if is_json else read_delimited(source, found)
+    guess = f"{source.name} is not Unicode, and was read as {found}. If names look wrong, set --encoding."
+    return [table if encoding or found.startswith("utf") else replace(table, notes=(guess,))]
 
 
 def _open_zip(source: Source, wanted: str, encoding: str | None, packed: bool) -> list[Table]:

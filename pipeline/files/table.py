@@ -50,7 +50,7 @@ class Batch:
 
     def text(self, column: str) -> pa.Array:
         """A column without padding, and with every spelling of "nothing" as null."""
-        trimmed = pc.utf8_trim(self.cells[column], " \t\r\n\u00a0\u3000\u200b\ufeff")
+        trimmed = pc.utf8_trim(self.cells[column], " \0\t\r\n\u00a0\u3000\u200b\ufeff")
         return pc.if_else(pc.is_in(trimmed, _BLANKS), None, trimmed)
 
     def take(self, rows: Array) -> "Batch":
@@ -75,6 +75,7 @@ class Table:
     columns: tuple[str, ...]
     reader: Callable[[], Iterable[Batch]]
     crs: Any = None
+    notes: tuple[str, ...] = ()
 
     def batches(self) -> Iterator[Batch]:
         count = 0
@@ -105,13 +106,17 @@ def unique_names(header: Sequence[str], file: str) -> tuple[str, ...]:
     return tuple(names)
 
 
+def is_number(cell: str) -> bool:
+    return bool(re.fullmatch(r"[-+\d.,:;|/\s]*\d[-+\d.,:;|/\s]*", cell))
+
+
 def header_row(rows: Sequence[Sequence[str]]) -> int:
     """Skip titles: the header is the first row of words that is about as full as the fullest."""
     filled = [[cell for cell in row if cell.strip()] for row in rows]
     widest = max(map(len, filled), default=0)
     usual = sorted(map(len, filled))[len(filled) * 3 // 4] if filled else 0
     for index, cells in enumerate(filled):
-        numbers = sum(bool(re.fullmatch(r"[-+\d.,:/ ]+", cell)) for cell in cells)
+        numbers = sum(map(is_number, cells))
         if len(set(cells)) >= max(min(2, widest), 0.8 * usual, 1) and numbers <= len(cells) / 2:
             return index
     return next((index for index, cells in enumerate(filled) if cells), 0)

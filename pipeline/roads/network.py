@@ -54,8 +54,11 @@ def build_network(lines: pd.DataFrame, plane: Plane) -> Network:
     along = np.arange(len(link)) - np.repeat(np.cumsum(sizes) - sizes, sizes) + begins[link]
     shapes = shapely.linestrings(places[point[along]], indices=link)
     _, where, node = np.unique(vertex[np.r_[begins, ends]], return_index=True, return_inverse=True)
+    nodes = places[point[np.r_[begins, ends][where]]]
+    order = np.lexsort((nodes[:, 0], nodes[:, 1] // 500))  # neighbours near in memory make routing quicker
+    node = np.argsort(order)[node]
     links = lines.iloc[row[part[begins]]].reset_index(drop=True)
     links = links.assign(
         start=node[: len(begins)], end=node[len(begins) :], shape=shapes, length_m=shapely.length(shapes)
     )
-    return Network(links, places[point[np.r_[begins, ends][where]]])
+    return Network(links, nodes[order])

@@ -100,8 +100,10 @@ class Router(Travel):
         times[origin, scene] = np.minimum(times[origin, scene], self._direct(origins[origin], scenes[scene]))
         return np.asarray(times)
 
-    def route(self, origin: Spots, scene: Spots) -> Any:
-        reached, before = dijkstra(self._with_origins(origin), indices=self._width, return_predecessors=True)
+    def route(self, origin: Spots, scene: Spots, limit_s: float = np.inf) -> Any:
+        reached, before = dijkstra(
+            self._with_origins(origin), indices=self._width, limit=limit_s + 1, return_predecessors=True
+        )
         ends = np.r_[self._start[scene.link], self._end[scene.link]]
         totals = reached[ends] + np.concatenate(self._legs(scene, self.forward_s, self.backward_s))
         (first,), (last,) = origin.link, scene.link

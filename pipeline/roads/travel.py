@@ -68,11 +68,15 @@ class Travel:
             columns.append((found % len(scenes)).astype(np.int32))
             counts.append(np.count_nonzero(near, axis=1))
             _refuse_too_many(sum(map(len, values)))
-        entries = (np.concatenate(values), np.concatenate(columns), np.cumsum(np.concatenate(counts)).astype(np.int32))
-        return sparse.csc_array(entries, shape=(len(scenes), len(origins))).tocsr()
+        starts = np.cumsum(np.concatenate(counts)).astype(np.int32)
+        by_origin = sparse.csc_array(
+            (np.concatenate(values), np.concatenate(columns), starts), (len(scenes), len(origins))
+        )
+        del values, columns  # they are as large as the matrix
+        return by_origin.tocsr()
 
-    def route(self, origin: Spots, scene: Spots) -> Any:
-        """The way from one spot to another, as a planar line."""
+    def route(self, origin: Spots, scene: Spots, limit_s: float = np.inf) -> Any:
+        """The way from one spot to another, as a planar line. Knowing a limit on its time saves searching."""
         return shapely.linestrings(np.r_[origin.xy, scene.xy])
 
 
@@ -97,5 +101,5 @@ class Rescaled(Travel):
     def _block(self, origins: Spots, scenes: Spots, limit_s: float) -> Array:
         return self._function(self._base._block(origins, scenes, self._inverse(limit_s) + 1e-6))
 
-    def route(self, origin: Spots, scene: Spots) -> Any:
-        return self._base.route(origin, scene)
+    def route(self, origin: Spots, scene: Spots, limit_s: float = np.inf) -> Any:
+        return self._base.route(origin, scene, self._inverse(limit_s))

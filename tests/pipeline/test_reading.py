@@ -136,6 +136,17 @@ def test_epochs_and_excel_serials(convert):
     assert_same(csv(LOG.assign(**{c: convert(LOG[c].astype("datetime64[s]").astype("int64")) for c in CLOCKS})))
 
 
+def test_numbers_alone_with_decimal_commas_and_stray_nuls():
+    assert read("id;lat;lon\n" + "7;50,15;8,25\n").frame["lat"].tolist() == [50.15]
+    assert read("type,lat,lon\nFire\0\0,50.1,8.1\n").frame["type"].tolist() == ["Fire"]
+
+
+def test_a_guessed_code_page_is_said_and_can_be_set():
+    content = "district,lat,lon\nВеми,50.1,8.1\n".encode("cp1251")
+    assert "--encoding" in read(content).notes[0]
+    assert read(content, encoding="cp1251").frame["district"].tolist() == ["Веми"]
+
+
 def test_split_dates_and_times():
     clocks = LOG.assign(**{c: LOG[c].dt.strftime("%H:%M:%S") for c in CLOCKS})
     when = LOG["call_time"].dt
