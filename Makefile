@@ -24,14 +24,17 @@ pins: .venv/dev-installed
 	$(COMPILE) --output-file requirements.txt
 	$(COMPILE) --extra dev --constraint requirements.txt --output-file requirements-dev.txt
 
-$(BIN)/python:
+$(BIN)/uv:
 	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet $$(grep '^uv==' requirements-dev.txt)
 
-.venv/app-installed: requirements.txt pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet -r requirements.txt
-	$(BIN)/pip install --quiet --no-deps -e .
+# uv is several times quicker; pip takes over where only it is configured to reach an index.
+install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/pip install --quiet $(1)
+
+.venv/app-installed: requirements.txt pyproject.toml | $(BIN)/uv
+	$(call install,-r requirements.txt -e .)
 	touch $@
 
 .venv/dev-installed: requirements-dev.txt .venv/app-installed
-	$(BIN)/pip install --quiet -r requirements-dev.txt
+	$(call install,-r requirements-dev.txt)
 	touch $@

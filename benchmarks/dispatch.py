@@ -4,6 +4,7 @@ import numpy as np
 
 from benchmarks.measure import row, shared, timed
 from firecover.analyses import calls, dispatch, replay
+from firecover.analyses.duty import duty as duty_of
 from firecover.settings import Study
 from firecover.workspace import Workspace
 from solver.dispatch import dispatch as send
@@ -24,7 +25,7 @@ def main() -> None:
     for analysis in (dispatch.borders, replay.replay):
         found, seconds = timed(analysis, work)
         row(f"{analysis.__name__}: seconds", seconds, found.sentences[0])
-    duty = dispatch.duty(work, "squads")
+    duty = duty_of(work, "squads")
     assert duty is not None
     when, times = duty.calls.frame["when_s"].to_numpy(), []
     for years in (1, 10):

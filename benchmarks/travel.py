@@ -65,7 +65,7 @@ def main() -> None:
         matrix, ours = timed(model.matrix, spots, spots, 240)
         pairs, theirs = timed(_networkx, _graph(model, spots), len(spots), 240)
         row(city.__name__, len(spots), 240, matrix.nnz, ours, pairs, theirs, theirs / ours)
-    official = Study(**cities.minneapolis(shared()), first_due=shared() / "minneapolis" / "first_due_areas.geojson")
+    official = Study(**cities.minneapolis(shared()), first_due=str(shared() / "minneapolis/first_due_areas.geojson"))
     row("Minneapolis area that gets its official first-due station", f"{official_agreement(Workspace(official)):.1%}")
     with tempfile.TemporaryDirectory() as name:
         folder, lines = Path(name), grid_lines(225)

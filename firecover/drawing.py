@@ -8,7 +8,7 @@ import shapely
 
 from firecover import city, style, travel
 from firecover.findings import Cells, Marks, Shapes
-from firecover.siting import Layout
+from firecover.layouts import Layout
 from firecover.travel import Stations
 from firecover.workspace import Workspace
 from pipeline.geo import Array

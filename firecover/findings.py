@@ -1,7 +1,7 @@
 """What an analysis returns. The app, the report and the exports all draw on this, and add nothing to it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import pandas as pd
@@ -121,6 +121,35 @@ class Findings:
 
     def table(self, name: str) -> pd.DataFrame:
         return {table.name: table.plain for table in self.tables}[name]
+
+
+def merged(title: str, parts: Sequence[Findings]) -> Findings:
+    """Several findings as one: tables of one name are stacked, and so are charts of one title."""
+
+    def every(name: str) -> list[Any]:
+        return [item for part in parts for item in getattr(part, name)]
+
+    def stacked(name: str, key: str, rows: str) -> list[Any]:
+        groups: dict[str, list[Any]] = {}
+        for item in every(name):
+            groups.setdefault(getattr(item, key), []).append(item)
+        return [
+            replace(items[0], **{rows: pd.concat([getattr(item, rows) for item in items], ignore_index=True)})
+            for items in groups.values()
+        ]
+
+    groups = [picture.group for picture in every("maps")]
+    return Findings(
+        title,
+        every("sentences"),
+        every("metrics"),
+        sorted(every("maps"), key=lambda picture: groups.index(picture.group)),
+        stacked("charts", "title", "data"),
+        stacked("tables", "name", "frame"),
+        list(dict.fromkeys(every("warnings"))),
+        list(dict.fromkeys(every("notes"))),
+        {name: value for part in parts for name, value in part.summary.items()},
+    )
 
 
 def series(x: Any, lines: dict[str, Any]) -> pd.DataFrame:

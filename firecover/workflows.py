@@ -15,6 +15,7 @@ from firecover.analyses import (
     dispatch,
     drones,
     plan,
+    redrawing,
     regions,
     replay,
     riskmap,
@@ -76,7 +77,7 @@ COMMANDS: dict[str, Callable[[Workspace], list[Findings]]] = {
     "calibrate": _each(calibrate.calibrate),
     "compare": _compare,
     "drones": _each(drones.drones),
-    "dispatch": _each(dispatch.borders, dispatch.in_time, dispatch.redrawn),
+    "dispatch": _each(dispatch.borders, dispatch.in_time, redrawing.redrawn),
     "replay": _each(replay.replay),
 }
 

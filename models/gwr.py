@@ -1,6 +1,8 @@
 """Geographically weighted regression, single-scale and multiscale, through mgwr."""
 
 import warnings
+from collections.abc import Callable
+from concurrent import futures
 from dataclasses import dataclass
 from typing import Any
 
@@ -95,14 +97,13 @@ def fit_local_risk(history: History, *, multiscale: bool) -> LocalRisk:
     if not kept:
         raise ModelError("No factor varies widely enough for a local regression.")
     x = np.column_stack([columns[name] for name in kept])
-    history.report(f"Fitting {'MGWR' if multiscale else 'GWR'} on {len(y)} coarse cells with {len(kept)} factors")
-    fit = fit_local(
-        np.column_stack([coarse(axis) for axis in cells.xy.T]),
-        (y - y.mean()) / y.std(),
-        (x - x.mean(axis=0)) / x.std(axis=0),
-        multiscale=multiscale,
-        least=min(max(20, 6 * len(kept)), len(y) - 5),
-        rounds=15,
+    xy = np.column_stack([coarse(axis) for axis in cells.xy.T])
+    scaled = [(values - values.mean(axis=0)) / values.std(axis=0) for values in (y, x)]
+    least = min(max(20, 6 * len(kept)), len(y) - 5)
+    fit = _reporting(
+        lambda: fit_local(xy, scaled[0], scaled[1], multiscale=multiscale, least=least, rounds=15),
+        f"Fitting {'MGWR' if multiscale else 'GWR'} on {len(y)} coarse cells with {len(kept)} factors",
+        history.report,
     )
     fine = np.column_stack([np.log(smoothed[name] + 0.2 * coarse(smoothed[name]).mean()) for name in kept])
     fine = (fine.clip(x.min(axis=0), x.max(axis=0)) - x.mean(axis=0)) / x.std(axis=0)
@@ -116,6 +117,17 @@ def fit_local_risk(history: History, *, multiscale: bool) -> LocalRisk:
         len(y),
         [name for name in cells.factors if name not in kept],
     )
+
+
+def _reporting(fit: Callable[[], LocalFit], task: str, report: Callable[[str], None]) -> LocalFit:
+    """mgwr offers no callback, so it runs in a thread while this one tells the time."""
+    report(task)
+    with futures.ThreadPoolExecutor(1) as pool:
+        running, seconds = pool.submit(fit), 0
+        while not futures.wait([running], timeout=5).done:
+            seconds += 5
+            report(f"{task}: {seconds} s so far, usually under a minute")
+        return running.result()
 
 
 def _screen(columns: dict[str, Array], y: Array) -> list[str]:

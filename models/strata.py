@@ -18,7 +18,6 @@ class Strata:
 
     codes: Array
     count: int
-    method: str
 
 
 def _natural_breaks(x: Array, most: int) -> list[Array]:
@@ -57,7 +56,7 @@ def _every_count(x: Array, most: int, method: str) -> Iterator[Strata]:
     for cuts in options:
         codes = np.searchsorted(cuts[:-1], x)
         used = np.bincount(codes) > 0
-        yield Strata((np.cumsum(used) - 1)[codes], int(used.sum()), method)
+        yield Strata((np.cumsum(used) - 1)[codes], int(used.sum()))
 
 
 def stratify(x: Array, count: int, method: str = "natural") -> Strata:

@@ -49,12 +49,12 @@ def _draw(gain: Array, is_open: Array, price: Array, money: float, rent: float, 
     """A closed, affordable site, drawn with odds exp((gain - rent x price) / temperature); -1 if none."""
     top, choice = -np.inf, -1
     for site in range(len(gain)):
-        if (gain[site] - rent * price[site]) > top and not is_open[site] and price[site] <= money:
-            top, choice = (gain[site] - rent * price[site]), site
+        if gain[site] - rent * price[site] > top and not is_open[site] and price[site] <= money:
+            top, choice = gain[site] - rent * price[site], site
     total, floor = 0.0, top - 10 * temperature
     for site in range(len(gain) if temperature > 0 else 0):
-        if (gain[site] - rent * price[site]) > floor and not is_open[site] and price[site] <= money:
-            odds = np.exp(((gain[site] - rent * price[site]) - top) / temperature)
+        if gain[site] - rent * price[site] > floor and not is_open[site] and price[site] <= money:
+            odds = np.exp((gain[site] - rent * price[site] - top) / temperature)
             total += odds
             # Reservoir sampling that reuses one uniform number by rescaling it.
             if luck * total < odds:

@@ -141,3 +141,7 @@ def branch(objective: Covering, p: int, to_beat: float, step: float, deadline: D
             stack.append(_Node(bound, node.opened, node.earned, others, node.state, prices))
             stack.append(_Node(bound, (*node.opened, site), earned, others, changed, prices))
     return best, max((node.bound for node in stack), default=-np.inf)
+
+
+def first_use(tiny: Covering) -> object:
+    return branch(tiny, 1, 0.5, 1.0, Deadline(np.inf))

@@ -165,13 +165,17 @@ class _Run:
             self._branch()
         elif rest.n_entries < MAX_ENTRIES or not plain:
             self._solve_program()
-        while not self.closed and self._deadline.left_s > 0.05 and rest.n_entries > _SMALL:
+        while not self.closed and self._deadline.left_s > 0.05 and self._objective.n_entries > _SMALL:
             self.explore(rounds=1, sweeps=sweeps, deadline=self._deadline)
             self.tighten(300, self._deadline)
+        if not self.closed and rest.n_entries > _SMALL >= self._objective.n_entries:
+            self._solve_program()
 
     def _branch(self) -> None:
-        from solver.branch import branch
+        from solver.branch import branch, first_use
 
+        if not compiled(self._deadline, first_use):
+            return
         assert isinstance(self._objective, Covering)
         step = self._to_beat - self._value
         sites, left = branch(self._objective, int(self._allowance.budget), self._to_beat, step, self._deadline)

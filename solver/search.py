@@ -1,7 +1,7 @@
 """Local search over sets of open sites: greedy filling, swaps and annealing."""
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent import futures
 
 import numpy as np
@@ -36,15 +36,18 @@ def greedy(objective: Objective, allowance: Allowance, start: Iterable[int], dea
     return np.array(sites, dtype=int)
 
 
+def _first_search(tiny: Covering) -> object:
+    return Search(tiny, Allowance.of(np.ones(1), 1))
+
+
 @functools.cache
-def _compiling() -> futures.Future[object]:
-    tiny = Covering(sparse.csr_array(np.ones((1, 1))), np.ones(1))
-    return futures.ThreadPoolExecutor(1).submit(Search, tiny, Allowance.of(np.ones(1), 1))
+def _compiling(first_use: Callable[[Covering], object]) -> futures.Future[object]:
+    return futures.ThreadPoolExecutor(1).submit(first_use, Covering(sparse.csr_array(np.ones((1, 1))), np.ones(1)))
 
 
-def compiled(deadline: Deadline) -> bool:
-    """Wait for the compiled search. Its first use after installing takes seconds, maybe past the deadline."""
-    done, _ = futures.wait([_compiling()], timeout=deadline.left_s)
+def compiled(deadline: Deadline, first_use: Callable[[Covering], object] = _first_search) -> bool:
+    """Wait for compiled code. Its first use after installing takes seconds, maybe past the deadline."""
+    done, _ = futures.wait([_compiling(first_use)], timeout=deadline.left_s)
     return bool(done and done.pop().result())
 
 

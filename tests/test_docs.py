@@ -30,7 +30,13 @@ def settings_page():
                 listed = f" One of {', '.join(f'`{option}`' for option in options)}." * bool(options)
                 yield f"| `{name}` | {default} | {field.title}. {field.description}{listed} |"
 
-    lines = ["# Settings", "", "Set these in a [study file](app.md#studies), with `--set section.name=value`, or in the app.", "", *table(Study)]
+    lines = [
+        "# Settings",
+        "",
+        "Set these in a [study file](app.md#studies), with `--set section.name=value`, or in the app.",
+        "",
+        *table(Study),
+    ]
     for name, field in Study.model_fields.items():
         if isinstance(field.default, Section):
             lines += ["", f"## `[{name}]`", "", *table(field.annotation)]

@@ -47,7 +47,9 @@ def test_installed_elsewhere_it_plans_and_serves(env, tmp_path, source):
     install(env, next(tmp_path.glob("*.whl"), f"git+{ROOT.as_uri()}"), cwd=tmp_path)
     run(env / "firecover", "plan", "--demo", cwd=tmp_path)
     assert json.loads((tmp_path / "out" / "summary.json").read_text())["optimal"]
-    with driving.server(str(env / "firecover"), "app", "--no-browser", "--host=127.0.0.1", "--port={port}", cwd=tmp_path) as (_, process):
+    with driving.server(
+        str(env / "firecover"), "app", "--no-browser", "--host=127.0.0.1", "--port={port}", cwd=tmp_path
+    ) as (_, process):
         assert process.poll() is None
 
 

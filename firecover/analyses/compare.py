@@ -10,7 +10,8 @@ from firecover import city, drawing, risk, siting, style, travel
 from firecover.analyses.plan import site_words, sites_frame
 from firecover.analyses.riskmap import overlay
 from firecover.findings import Chart, Findings, Map, Metric, Table
-from firecover.siting import Layout, Problem
+from firecover.layouts import Layout, proposal
+from firecover.siting import Problem
 from firecover.workspace import Workspace, step
 from pipeline.errors import InputError
 from pipeline.geo import Array
@@ -54,7 +55,7 @@ def side(work: Workspace, weighting: str) -> Side:
         task,
         weight,
         solution,
-        siting.proposal(view, solution.sites, f"{style.WEIGHTINGS[weighting].capitalize()} plan"),
+        proposal(view, solution.sites, f"{style.WEIGHTINGS[weighting].capitalize()} plan"),
     )
 
 
@@ -133,7 +134,7 @@ def compare(work: Workspace) -> Findings:
     every, middle = sides(work), compromise(work)
     first, second, task, count = every[0], every[1], every[0].task, work.study.new
     joint = under(work, "emergency" if {s.weighting for s in every} == {"fire", "rescue"} else first.weighting)
-    agreed = siting.proposal(joint, middle.solution.sites, "Compromise")
+    agreed = proposal(joint, middle.solution.sites, "Compromise")
     plans = {
         "Today": task.fixed,
         **{s.layout.name: s.solution.sites for s in every},

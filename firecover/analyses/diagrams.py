@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from firecover import city, drawing, siting, style, travel
+from firecover import city, drawing, style, travel
 from firecover.analyses.evaluate import CHEN_MINUTES, suffixes
 from firecover.findings import Findings, Map, Marks, Shapes, Table
-from firecover.siting import Layout
+from firecover.layouts import Layout, before_and_after
 from firecover.workspace import Workspace, step
 from pipeline.geo import Array
 from pipeline.regions import Raster, ranking, voronoi
@@ -113,7 +113,7 @@ def _layers(kind: str, frame: pd.DataFrame) -> list[Any]:
 
 @step(slots=3)
 def diagram(work: Workspace, kind: str) -> Findings:
-    layouts, units = siting.before_and_after(work), work.study.units
+    layouts, units = before_and_after(work), work.study.units
     work.progress(f"Drawing: {DIAGRAMS[kind]}")
     maps, tables, sentences, summary = [], [], [], {}
     for tag, layout in zip(suffixes(layouts), layouts, strict=True):

@@ -1,240 +1,99 @@
-"""Dispatch under daily quotas: what brigade borders cost, who is reached in time, and better borders."""
+"""Dispatch under daily quotas: what brigade borders cost, and who is reached in time."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import Delaunay, cKDTree
 
-from firecover import city, drawing, inputs, risk, siting, style, travel
-from firecover.analyses.calls import Calls, brigades, calls
-from firecover.findings import Cells, Findings, Map, Metric, Table
+from firecover import city, drawing, risk, siting, style, travel
+from firecover.analyses.duty import Duty, both_ways, duty, measure
+from firecover.findings import Findings, Map, Metric, Table, merged
+from firecover.layouts import Layout, layout_of
 from firecover.travel import Stations
 from firecover.workspace import Workspace, step
 from pipeline.geo import Array
-from pipeline.grid import area_of
-from pipeline.roads.travel import Travel
 from solver import arrays
 from solver.allowance import Allowance
-from solver.brigades import Territory, redraw
 from solver.capacity import capacitated_coverage
-from solver.dispatch import Dispatch, dispatch
+from solver.dispatch import Dispatch
 from solver.result import Deadline
 
 
-@dataclass(frozen=True)
-class Duty:
-    """One service's calls and stations. `borders` is each call's and each station's brigade."""
-
-    service: str
-    calls: Calls
-    stations: Stations
-    cost: Array
-    need: Array
-    quota: Array
-    borders: tuple[Array, Array] | None
-    notes: Sequence[str]
-
-    @property
-    def day(self) -> Array:
-        return self.calls.frame["day"].to_numpy()
-
-    def send(self, *, bordered: bool = False, limit: float | None = None) -> Dispatch:
-        cost = (
-            np.where(self.borders[0][:, None] == self.borders[1], self.cost, np.inf)
-            if bordered and self.borders
-            else self.cost
-        )
-        return dispatch(cost, self.need, self.day, self.quota, distinct=self.service == "squads", limit=limit)
-
-    def comparable(self, *results: Dispatch) -> list[float]:
-        """Each result's travel on the days when all of them send as many units; a unit not sent travels nothing."""
-        daily = pd.DataFrame(np.array([result.short for result in results]).T).groupby(self.day).transform("sum")
-        same = (daily.min(axis=1) == daily.max(axis=1)).to_numpy()
-        return [float(result.travel[same].sum()) for result in results]
-
-
-def _measure(work: Workspace) -> tuple[Travel, float, str, float]:
-    """The model, the limit, and the unit and scale that totals are shown in."""
-    if limit := work.study.dispatch.limit_m:
-        return travel.metres(work), limit, work.study.units, 1609.344 if work.study.units == "miles" else 1000
-    return travel.times(work), travel.limit_s(work), "hours", 3600
-
-
-@step(slots=2)
-def duty(work: Workspace, service: str) -> Duty | None:
-    every, stations = calls(work), travel.existing(work, "Dispatch")
-    risk.counted(work)  # raises when the weighting has no incidents
-    chosen = risk.weighting(work)
-    served = every[
-        (every.frame["kind"].isin(risk.CLASSES.get(chosen, (chosen,))) & (every.frame[service] > 0)).to_numpy()
-    ]
-    if served.frame.empty:
-        return None
-    notes = list(every.notes)
-    if service == "ambulances":
-        stations = travel.stations(work, "ambulances") if work.has("ambulances") else stations
-        notes += ["No ambulance stations were given, so fire stations stand in for them."] * (
-            not work.has("ambulances")
-        )
-    need, given = served.frame[service].to_numpy(), getattr(work.study.dispatch, f"{service[:-1]}_quota")
-    found = brigades(work, served, stations)
-    of_call, of_station = found[:2] if found else (np.zeros(len(need)), np.zeros(len(stations)))
-    daily = pd.Series(need).groupby([of_call, served.frame["day"]]).sum().groupby(level=0).quantile(0.95)
-    usual = int(np.ceil(np.nan_to_num((daily / pd.Series(of_station).value_counts()).max(), nan=1)))
-    stated = (
-        stations.frame["quota"]
-        if "quota" in stations.frame and (service == "squads" or work.has("ambulances"))
-        else pd.Series(np.nan, range(len(stations)))
-    )
-    if given is None and stated.isna().any():
-        notes.append(
-            f"No quota of {service} was given, so each station has {usual} a day: enough for the busiest brigade "
-            "on 19 days in 20."
-        )
-    quota = (stated.fillna(usual) if given is None else pd.Series(given, stated.index)).to_numpy(dtype=int)
-    cost = _measure(work)[0].seconds(stations.spots, served.spots)
-    return Duty(
-        service, served, stations, cost, need, quota, found and found[:2], [*notes, *(found[2] if found else ())]
-    )
-
-
-@step(slots=2)
-def _both_ways(work: Workspace, service: str) -> tuple[Dispatch, Dispatch]:
-    task = duty(work, service)
-    assert task is not None
-    work.progress(f"Dispatching {service} day by day")
-    free = task.send()
-    return free, task.send(bordered=True) if task.borders else free
-
-
-def _count_map(work: Workspace, title: str, legend: str, task: Duty, amounts: Array, layout: siting.Layout) -> Map:
+def _count_map(work: Workspace, title: str, legend: str, task: Duty, amounts: Array, layout: Layout) -> Map:
     area = city.grid(work)
     total = area.total(task.calls.frame["cell"].to_numpy(), amounts)
-    cuts = (
-        np.unique(np.quantile(total[total > 0], [0.5, 0.8, 0.95, 1], method="higher"))
-        if (total > 0).any()
-        else np.zeros(0)
+    some = total[total > 0]
+    cuts = np.unique(np.quantile(some, [0.5, 0.8, 0.95, 1], method="higher")).tolist() if len(some) else []
+    labels = [f"up to {style.amount(cut)}" for cut in cuts]
+    tips = [f"{legend}: {style.amount(value)}" for value in total]
+    colours = style.WARM[1 : 1 + len(cuts)]
+    cells = style.banded(legend, area, np.where(total > 0, total, np.nan), cuts[:-1], labels, colours, tips)
+    return Map(title, [cells, *drawing.station_marks(layout)], legend)
+
+
+def _ways(work: Workspace, task: Duty) -> dict[str, Dispatch]:
+    free, bound = both_ways(work, task.service)
+    return {"without borders": free} | ({"with borders": bound} if task.borders else {})
+
+
+def _short_days(task: Duty, result: Dispatch) -> pd.DataFrame:
+    short = pd.Series(result.short).groupby(task.day).sum()
+    short = short[short > 0]
+    days = pd.to_datetime(short.index, unit="D").strftime("%Y-%m-%d")
+    return pd.DataFrame({"day": days, "units_short": short.to_numpy()})
+
+
+def _service(work: Workspace, task: Duty) -> Findings:
+    """One service's part of Model 1."""
+    _, _, unit, scale = measure(work)
+    free, bound = both_ways(work, task.service)
+    totals, days = [], []
+    for rule, result in _ways(work, task).items():
+        short, which = _short_days(task, result), {"service": task.service, "rule": rule}
+        sent = {f"travel_{unit}": result.travel.sum() / scale, "units_sent": result.sent.sum()}
+        totals.append(which | sent | {"units_short": result.short.sum(), "days_short": len(short)})
+        days.append(short.assign(**which)[[*which, *short]])
+    tables, metrics, maps = [Table("dispatch", "Travel and shortfall", pd.DataFrame(totals))], [], []
+    said = (
+        f"{task.service.capitalize()} travel {free.travel.sum() / scale:,.0f} {unit} in all, "
+        f"to {style.plural(len(task.need), 'incident')}."
     )
-    labels, tips = (
-        [f"up to {style.amount(cut)}" for cut in cuts],
-        [f"{legend}: {style.amount(value)}" for value in total],
-    )
-    cells = style.banded(
-        legend,
-        area,
-        np.where(total > 0, total, np.nan),
-        cuts[:-1].tolist(),
-        labels,
-        style.WARM[1 : 1 + len(cuts)],
-        tips,
-    )
-    return Map(title, [cells, *drawing.station_marks(layout)], "missed" if "issed" in legend else "")
+    without, within = task.comparable(free, bound)
+    if task.borders and without:
+        caveat = ", on days that are served as fully with them" if bound.short.any() else ""
+        said += f" Brigade borders add {within / without - 1:.1%}{caveat}."
+        metrics.append(Metric(f"Borders add to {task.service[:-1]} trips", f"{within / without - 1:+.1%}"))
+        extra = np.where(bound.short == free.short, bound.travel - free.travel, 0) / scale
+        district = city.district_at(work, task.calls.spots.xy)
+        costs = pd.DataFrame({"incidents": 1, f"extra_{unit}": extra, "extra_units_short": bound.short - free.short})
+        costs = costs.groupby(district if district[0] else task.borders[0]).sum().rename_axis("district").reset_index()
+        tables.append(Table("border_cost", "What borders cost, by district", costs.assign(service=task.service)))
+        if task.service == "squads":
+            title = "Where borders lengthen squads' trips"
+            maps.append(_count_map(work, title, f"Extra {unit}", task, extra, layout_of(work, "Today")))
+    if bound.short.any():
+        aside = f" ({free.short.sum():,} without borders)" if task.borders else ""
+        said += f" {bound.short.sum():,} cannot be sent, on {style.plural(len(days[-1]), 'day')}{aside}."
+    metrics.append(Metric(f"{task.service.capitalize()} short", f"{bound.short.sum():,}"))
+    unserved = pd.concat(days, ignore_index=True)
+    tables.append(Table("short_days", "Days that cannot be served in full", unserved, in_report=False))
+    return Findings(task.service, [said], metrics, maps, tables=tables, notes=task.notes)
 
 
 @step()
 def borders(work: Workspace) -> Findings:
     """Znidar's Model 1."""
-    _, _, unit, scale = _measure(work)
-    notes: list[str] = []
-    sentences, metrics, maps, totals, days, places = [], [], [], [], [], []
-    for task in filter(None, (duty(work, service) for service in ("squads", "ambulances"))):
-        free, bound = _both_ways(work, task.service)
-        ways = {"without borders": free} | ({"with borders": bound} if task.borders else {})
-        for way, result in ways.items():
-            short = pd.Series(result.short).groupby(task.day).sum()
-            short = short[short > 0]
-            totals.append(
-                {
-                    "service": task.service,
-                    "rule": way,
-                    f"travel_{unit}": result.travel.sum() / scale,
-                    "units_sent": result.sent.sum(),
-                    "units_short": short.sum(),
-                    "days_short": len(short),
-                }
-            )
-            days.append(
-                pd.DataFrame(
-                    {
-                        "service": task.service,
-                        "rule": way,
-                        "day": pd.to_datetime(short.index, unit="D").strftime("%Y-%m-%d"),
-                        "units_short": short.to_numpy(),
-                    }
-                )
-            )
-        notes += task.notes
-        each = task.comparable(free, bound)
-        said = (
-            f"{task.service.capitalize()} travel {free.travel.sum() / scale:,.0f} {unit} in all, to "
-            f"{style.plural(len(task.need), 'incident')}."
-        )
-        if task.borders and each[0]:
-            said += (
-                f" Brigade borders add {each[1] / each[0] - 1:.1%}"
-                + ", on days that are served as fully with them." * bool(bound.short.any())
-                + "." * (not bound.short.any())
-            )
-            metrics.append(Metric(f"Borders add to {task.service[:-1]} trips", f"{each[1] / each[0] - 1:+.1%}"))
-            extra = np.where(bound.short == free.short, bound.travel - free.travel, 0) / scale
-            district = city.district_at(work, task.calls.spots.xy)
-            parts = pd.DataFrame(
-                {"incidents": 1, f"extra_{unit}": extra, "extra_units_short": bound.short - free.short}
-            )
-            places.append(
-                parts.groupby(district if district[0] else task.borders[0])
-                .sum()
-                .rename_axis("district")
-                .reset_index()
-                .assign(service=task.service)
-            )
-            if task.service == "squads":
-                maps.append(
-                    _count_map(
-                        work,
-                        "Where borders lengthen squads' trips",
-                        f"Extra {unit}",
-                        task,
-                        extra,
-                        siting.layout_of(work, "Today"),
-                    )
-                )
-        if bound.short.any():
-            said += (
-                f" {bound.short.sum():,} cannot be sent, on {style.plural(totals[-1]['days_short'], 'day')}"
-                + f" ({free.short.sum():,} without borders)" * bool(task.borders)
-                + "."
-            )
-        metrics.append(Metric(f"{task.service.capitalize()} short", f"{bound.short.sum():,}"))
-        sentences.append(said)
-    if not places:
+    title, tasks = "Dispatch under quotas", list(filter(None, (duty(work, name) for name in ("squads", "ambulances"))))
+    if not tasks:
+        return Findings(title, ["No incident needs a unit."], summary={"dispatch": []})
+    found = merged(title, [_service(work, task) for task in tasks])
+    notes = [f"Dispatch covers the {style.WEIGHTINGS[risk.weighting(work)]} incidents.", *found.notes]
+    if not any(task.borders for task in tasks):
         notes.append(
             "No brigades were given, so only dispatch without borders is shown. Add territories, or a brigade column."
         )
-    tables = [Table("dispatch", "Travel and shortfall", pd.DataFrame(totals))]
-    tables += (
-        [Table("border_cost", "What borders cost, by district", pd.concat(places, ignore_index=True))] if places else []
-    )
-    tables += (
-        [Table("short_days", "Days that cannot be served in full", pd.concat(days, ignore_index=True), in_report=False)]
-        if days
-        else []
-    )
-    notes.insert(0, f"Dispatch covers the {style.WEIGHTINGS[risk.weighting(work)]} incidents.")
-    return Findings(
-        "Dispatch under quotas",
-        sentences or ["No incident needs a unit."],
-        metrics,
-        maps,
-        (),
-        tables,
-        (),
-        list(dict.fromkeys([*notes, *travel.notes(work)])),
-        {"dispatch": totals},
-    )
+    summary = {"dispatch": found.table("dispatch").to_dict("records")}
+    return replace(found, notes=list(dict.fromkeys([*notes, *travel.notes(work)])), summary=summary)
 
 
 @step()
@@ -243,7 +102,7 @@ def in_time(work: Workspace) -> Findings:
     title, task = "Reached in time, under quotas", duty(work, "squads")
     if task is None:
         return Findings(title, ["No incident needs a squad."])
-    model, limit, _, _ = _measure(work)
+    model, limit, _, _ = measure(work)
     work.progress("Choosing stations under quotas")
     options, settings, n = siting.candidates(work), work.study.siting, len(task.stations)
     reach = arrays.within(model.matrix((task.stations + options).spots, task.calls.spots, limit), limit)
@@ -282,7 +141,7 @@ def in_time(work: Workspace) -> Findings:
         f"{style.plural(len(added), 'new station')} would raise that to {reached[1].mean():.1%}, which is "
         f"{style.assurance(best.gap)}.",
     ]
-    layouts = (siting.layout_of(work, "Today"), siting.layout_of(work, "With new stations", added))
+    layouts = (layout_of(work, "Today"), layout_of(work, "With new stations", added))
     cell = task.calls.frame["cell"].to_numpy()
     missed = drawing.cell_frame(
         work,
@@ -321,90 +180,4 @@ def in_time(work: Workspace) -> Findings:
             "incidents": len(cell),
             "gap": best.gap,
         },
-    )
-
-
-def _adjacent(xy: Array, unit: Array, size: int) -> Array:
-    """Which units touch, judged by neighbouring points that are not unusually far apart."""
-    places, first = np.unique(xy.round(), axis=0, return_index=True)
-    adjacent = np.full((size, size), len(places) < 4)
-    if len(places) >= 4:
-        corners = Delaunay(places, qhull_options="QJ").simplices
-        a, b = corners.ravel(), np.roll(corners, 1, axis=1).ravel()
-        length = np.linalg.norm(places[a] - places[b], axis=1)
-        near = length <= 2 * np.quantile(length, 0.95)
-        adjacent[unit[first][a[near]], unit[first][b[near]]] = True
-    return np.asarray(adjacent | adjacent.T)
-
-
-@step()
-def redrawn(work: Workspace) -> Findings:
-    """Znidar's Model 3."""
-    title, task, settings = "Better borders", duty(work, "squads"), work.study.dispatch
-    if task is None or task.borders is None or not settings.max_moves:
-        return Findings(title, ["Borders are redrawn only when there are brigades, and districts may move."])
-    work.progress("Redrawing brigades")
-    n, xy, brigade, notes = (
-        len(task.need),
-        np.r_[task.calls.spots.xy, task.stations.spots.xy],
-        np.concatenate(task.borders),
-        [],
-    )
-    shapes, named = city.planar_areas(work, "districts"), city.district_at(work, xy)
-    if shapes is not None:
-        named = inputs.areas(work, "districts")["name"].to_numpy()[area_of(xy, shapes, np.inf)]  # type: ignore[index]
-    if len(set(named)) <= len(set(brigade)):
-        named = "Area of " + task.stations.names[np.r_[task.cost.argmin(axis=1), np.arange(len(task.stations))]]
-        notes.append("There are no districts finer than the brigades, so stations' first-due areas stand in for them.")
-    unit, units = pd.MultiIndex.from_arrays([named, brigade]).factorize(sort=True)
-    today, names = pd.factorize(units.get_level_values(1), sort=True)
-    territory = Territory(
-        task.cost, task.need, task.day, task.quota, unit[:n], unit[n:], _adjacent(xy, unit, len(units))
-    )
-    result = redraw(
-        territory, today, max_moves=settings.max_moves, tolerance=settings.balance, time_limit_s=work.study.time_limit
-    )
-    table = pd.DataFrame(
-        {"district": units.get_level_values(0), "brigade_today": names[today], "brigade_after": names[result.brigade]}
-    )
-    moves = table[today != result.brigade]
-    moved = replace(task, borders=(result.brigade[unit[:n]], result.brigade[unit[n:]]))
-    each = task.comparable(*_both_ways(work, "squads"), moved.send(bordered=True))
-    recovered = (each[1] - each[2]) / (each[1] - each[0]) if each[1] > each[0] else 0.0
-    said = "No allowed move of a district lowers what the borders cost."
-    if len(moves):
-        changes = (f"{m.district} from {m.brigade_today} to {m.brigade_after}" for m in moves.itertuples())
-        said = f"Moving {style.listed(changes)} "
-        said += f"recovers {recovered:.0%} of the travel that borders add" if recovered >= 0 else "lengthens trips"
-        said += (
-            f", and cuts the squads short from {result.before[0]:,} to {result.after[0]:,}."
-            if result.after[0] < result.before[0]
-            else "."
-        )
-    notes.append(
-        "Every allowed layout was considered."
-        if result.optimal
-        else "The layouts are too many to try, so this is the best that a local search found."
-    )
-    area = city.grid(work)
-    of_cell = unit[cKDTree(xy).query(area.xy)[1]]
-    legend: list[Any] = list(zip(names, style.cycled(len(names)), strict=True))
-    cells = Cells("Brigade", area, result.brigade[of_cell], legend, table["district"].to_numpy()[of_cell].tolist())
-    layers: list[Any] = [
-        cells,
-        drawing.outline(work, "Changes brigade", style.STATION, (today != result.brigade)[of_cell], width=3),
-        *drawing.station_marks(siting.layout_of(work, "Today")),
-    ]
-    summary = {
-        "border_cost_recovered": recovered,
-        "districts_moved": moves.to_dict("records"),
-        "redrawing_optimal": result.optimal,
-    }
-    return Findings(
-        title,
-        [said],
-        maps=[Map("Brigades after the moves", layers)],
-        tables=[Table("brigades", "Districts and their brigades", table, in_report=False)],
-        notes=notes,
-        summary=summary,
     )

@@ -1,6 +1,6 @@
 """Drones beside ground units: who serves whom under balanced loads, before and after."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,15 @@ import shapely
 from firecover import city, drawing, inputs, style, travel
 from firecover.analyses import bases
 from firecover.analyses.bases import SERVICES
-from firecover.findings import Chart, Findings, Map, Marks, Metric, Shapes, Table, series
+from firecover.findings import Chart, Findings, Map, Marks, Metric, Shapes, Table, merged, series
 from firecover.workspace import Workspace, step
 from pipeline.errors import InputError
 from pipeline.geo import Array
 from solver import balance
 from solver.assignment import balanced_assignment, gini, lorenz
 from solver.errors import InfeasibleError
+
+_BALANCED = "with drones, balanced"
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Fleet:
 
 @step(slots=2)
 def fleet(work: Workspace, service: str) -> Fleet:
-    posts, sites, points = (bases.ground(work, service), bases.bases(work, service), bases.demand(work, service)[0])
+    posts, sites, points = bases.ground(work, service), bases.bases(work, service), bases.demand(work, service)[0]
     metres, seconds = bases.flights(work, sites.xy, points)
     frames = [
         posts.frame[["name", "lat", "lon"]].assign(kind="ground"),
@@ -106,33 +108,26 @@ def _map(work: Workspace, title: str, service: str, assigned: Array, size: int) 
     return Map(title, layers, f"{service.capitalize()} assignments")
 
 
-def _head_start(work: Workspace, service: str) -> tuple[Map, pd.DataFrame, Array]:
-    """Where a drone arrives before any vehicle, and by how much."""
+def _head_start(work: Workspace, service: str) -> tuple[str, float, Map, Table]:
+    """Where a drone arrives before any vehicle, and by how much: in words, as a share of demand, and by cell."""
     team, area = fleet(work, service), city.grid(work)
-    lead = team.response_s[:, : team.n_ground].min(axis=1).clip(max=1e5) - team.response_s[:, team.n_ground :].min(
-        axis=1
-    ).clip(max=1e5)
+    road, air = (part.min(axis=1).clip(max=1e5) for part in np.hsplit(team.response_s, [team.n_ground]))
+    lead, first = road - air, road > air
     cell = area.locate(*area.plane.lonlat(team.points))
     by_cell = pd.Series(lead).groupby(cell).mean().reindex(range(len(area))).to_numpy()
-    labels = ["vehicle first", "up to 1 min", "1 to 2 min", "over 2 min"]
-    cells = style.banded(
-        "Drone's head start",
-        area,
-        by_cell,
-        [0, 60, 120],
-        labels,
-        (style.WARM[1], *style.COOL[2:]),
-        [f"Drone's head start: {s:+.0f} s" for s in by_cell],
-    )
+    labels, colours = ["vehicle first", "up to 1 min", "1 to 2 min", "over 2 min"], (style.WARM[1], *style.COOL[2:])
+    tips = [f"Drone's head start: {seconds:+.0f} s" for seconds in by_cell]
+    cells = style.banded("Drone's head start", area, by_cell, [0, 60, 120], labels, colours, tips)
+    layers: list[Any] = [cells, bases.marks(team.facilities[team.n_ground :], "Drone base")]
     frame = drawing.cell_frame(work, service=service, head_start_s=by_cell.round()).dropna(subset="head_start_s")
+    said = "No drone arrives first."
+    if first.any():
+        said = f"A drone is first for {first.mean():.0%} of demand, typically by {np.median(lead[first]):.0f} s."
     return (
-        Map(
-            f"Where a {service} drone arrives first",
-            [cells, bases.marks(team.facilities[team.n_ground :], "Drone base")],
-            "Where a drone arrives first",
-        ),
-        frame,
-        lead,
+        said,
+        first.mean(),
+        Map(f"Where a {service} drone arrives first", layers, "Where a drone arrives first"),
+        Table("drone_head_start", "Drones' head start by cell", frame, in_report=False),
     )
 
 
@@ -184,152 +179,92 @@ def _search_findings(work: Workspace) -> tuple[list[Any], list[Chart], list[Tabl
     )
 
 
+def _stages(work: Workspace, service: str, room: Any) -> dict[str, tuple[Array, int]]:
+    """Each point's facility, and how many facilities there are: from before to after."""
+    team = fleet(work, service)
+    today = {"today": (team.cost[:, : team.n_ground].argmin(axis=1), team.n_ground)} if team.n_ground else {}
+    return today | {
+        "with drones, nearest first": (team.cost.argmin(axis=1), len(team.facilities)),
+        _BALANCED: (_assign(work, service, room), len(team.facilities)),
+    }
+
+
+def _tables(work: Workspace, service: str, room: Any, before: Array, after: Array) -> list[Table]:
+    team = fleet(work, service)
+    load_before, load_after = (np.bincount(assigned, minlength=len(team.facilities)) for assigned in (before, after))
+    posts = team.facilities.assign(service=service, capacity=room, load_before=load_before, load_after=load_after)
+    posts = drawing.with_points(posts)
+    lon, lat = city.grid(work).plane.lonlat(team.points)
+    served = pd.DataFrame({"service": service, "lat": lat, "lon": lon, "facility": posts["name"].to_numpy()[after]})
+    served["response_s"] = team.response_s[np.arange(len(after)), after].round()
+    return [
+        Table("drone_bases", "Drone bases", posts[posts["kind"] == "drone"]),
+        Table("facilities", "Every facility's load", posts, in_report=False),
+        Table("assignments", "Demand points and their facilities", drawing.with_points(served), in_report=False),
+    ]
+
+
+def _notes(work: Workspace, service: str) -> list[str]:
+    sites, settings = bases.bases(work, service), work.study.drones
+    notes = [
+        *bases.demand(work, service)[1],
+        *bases.ground(work, service).notes,
+        f"Moving the {service} bases from the cluster centres takes the mean first response from "
+        f"{sites.centres_s:.1f} to {sites.refined_s:.1f} s; that is {style.assurance(sites.gap)}.",
+    ]
+    if len(sites.xy) == settings.max_bases and not getattr(settings, f"{service}_bases"):
+        notes.append(f"The number of {service} bases is the cap of {len(sites.xy)}; X-means might choose more.")
+    return notes
+
+
+def _service(work: Workspace, service: str, room: Any) -> Findings:
+    team, sites, stages = fleet(work, service), bases.bases(work, service), _stages(work, service, room)
+    measured = {stage: _measures(team.response_s, *how) for stage, how in stages.items()}
+    name, start = service.capitalize(), next(iter(stages))
+    before, after = measured[start], measured[_BALANCED]
+    sentence = (
+        f"{name}: with {style.plural(len(sites.xy), 'drone base')} and balanced loads, "
+        f"the worst response is {style.minutes(after['worst_s'])} and the mean {style.minutes(after['mean_s'])} "
+        f"({start}: {style.minutes(before['worst_s'])} and {style.minutes(before['mean_s'])})."
+    )
+    worst, uneven = (after[key] - before[key] for key in ("worst_s", "gini"))
+    metrics = [
+        Metric(f"{name}: worst response", style.minutes(after["worst_s"]), f"{worst:+.0f} s"),
+        Metric(f"{name}: Gini of loads", f"{after['gini']:.2f}", f"{uneven:+.2f}"),
+    ]
+    maps, charts = [], []
+    for stage in (start, _BALANCED):
+        assigned, size = stages[stage]
+        maps.append(_map(work, f"{name}: {stage}", service, assigned, size))
+        x, y = lorenz(np.bincount(assigned, minlength=size))
+        curve = series(x, {f"{service}, {stage}": y})
+        charts.append(Chart("Lorenz curves of load", "line", curve, "Share of facilities", "Share of load", True))
+    scores = series(np.arange(1, len(sites.bic) + 1), {service: sites.bic - sites.bic[0]})
+    charts.append(Chart("Score for each number of bases (BIC)", "line", scores, "Bases", "BIC over one base"))
+    rows = pd.DataFrame([{"service": service, "stage": stage, **values} for stage, values in measured.items()])
+    tables = [
+        Table("drone_response", "Response from dispatch, and evenness of load", rows),
+        *_tables(work, service, room, stages[start][0], stages[_BALANCED][0]),
+    ]
+    summary: dict[str, Any] = {"bases": len(sites.xy), "stages": measured, "gap": sites.gap}
+    summary |= {"centres_mean_s": sites.centres_s, "refined_mean_s": sites.refined_s}
+    if team.n_ground:
+        said, summary["drone_first_share"], picture, table = _head_start(work, service)
+        sentence, maps, tables = f"{sentence} {said}", [*maps, picture], [*tables, table]
+    return Findings(name, [sentence], metrics, maps, charts, tables, (), _notes(work, service), {service: summary})
+
+
 @step()
 def drones(work: Workspace) -> Findings:
     rooms, charts, tables = _search_findings(work)
-    sentences, metrics, maps, firsts, notes, rows, facilities, assignments, leads, curves, scores = (
-        [],
-        [],
-        [],
-        [],
-        [],
-        [],
-        [],
-        [],
-        [],
-        [],
-        [],
+    found = merged("Drone bases", [_service(work, *pair) for pair in zip(SERVICES, rooms, strict=True)])
+    clock = (
+        "Response runs from dispatch: turnout plus travel by road, "
+        f"or {work.study.drones.launch_s:g} s to launch plus the flight."
     )
-    summary: dict[str, Any] = {}
-    for service, room in zip(SERVICES, rooms, strict=True):
-        team, sites = fleet(work, service), bases.bases(work, service)
-        size, count = len(team.facilities), len(sites.xy)
-        stages = {
-            "with drones, nearest first": (team.cost.argmin(axis=1), size),
-            "with drones, balanced": (_assign(work, service, room), size),
-        }
-        if team.n_ground:
-            stages = {"today": (team.cost[:, : team.n_ground].argmin(axis=1), team.n_ground), **stages}
-        measured = {stage: _measures(team.response_s, *how) for stage, how in stages.items()}
-        rows += [{"service": service, "stage": stage, **values} for stage, values in measured.items()]
-        (first_stage, before), after, assigned = (
-            next(iter(measured.items())),
-            measured["with drones, balanced"],
-            stages["with drones, balanced"][0],
-        )
-        said = (
-            f"{service.capitalize()}: with {style.plural(count, 'drone base')} and balanced loads, the worst "
-            f"response is {style.minutes(after['worst_s'])} and the "
-            f"mean {style.minutes(after['mean_s'])} ({first_stage}: {style.minutes(before['worst_s'])} and "
-            f"{style.minutes(before['mean_s'])})."
-        )
-        summary[service] = {
-            "bases": count,
-            "stages": measured,
-            "centres_mean_s": sites.centres_s,
-            "refined_mean_s": sites.refined_s,
-            "gap": sites.gap,
-        }
-        if team.n_ground:
-            first_map, frame, lead = _head_start(work, service)
-            firsts.append(first_map)
-            leads.append(frame)
-            summary[service]["drone_first_share"] = (lead > 0).mean()
-            said += (
-                f" A drone is first for {(lead > 0).mean():.0%} of demand, typically by "
-                f"{np.median(lead[lead > 0]):.0f} s."
-                if (lead > 0).any()
-                else " No drone arrives first."
-            )
-        sentences.append(said)
-        metrics += [
-            Metric(
-                f"{service.capitalize()}: worst response",
-                style.minutes(after["worst_s"]),
-                f"{after['worst_s'] - before['worst_s']:+.0f} s",
-            )
-        ]
-        metrics += [
-            Metric(
-                f"{service.capitalize()}: Gini of loads",
-                f"{after['gini']:.2f}",
-                f"{after['gini'] - before['gini']:+.2f}",
-            )
-        ]
-        maps += [
-            _map(work, f"{service.capitalize()}: {stage}", service, *stages[stage])
-            for stage in (first_stage, "with drones, balanced")
-        ]
-        loads = {
-            name: np.bincount(stages[stage][0], minlength=size)
-            for name, stage in (("load_before", first_stage), ("load_after", "with drones, balanced"))
-        }
-        facilities.append(team.facilities.assign(service=service, capacity=room, **loads))
-        lon, lat = city.grid(work).plane.lonlat(team.points)
-        taken = team.response_s[np.arange(len(assigned)), assigned].round()
-        assignments.append(
-            pd.DataFrame(
-                {
-                    "service": service,
-                    "lat": lat,
-                    "lon": lon,
-                    "facility": team.facilities["name"].to_numpy()[assigned],
-                    "response_s": taken,
-                }
-            )
-        )
-        for stage in (first_stage, "with drones, balanced"):
-            x, y = lorenz(np.bincount(stages[stage][0], minlength=stages[stage][1]))
-            curves.append(series(x, {f"{service}, {stage}": y}))
-        scores.append(series(np.arange(1, len(sites.bic) + 1), {service: sites.bic - sites.bic[0]}))
-        notes += [*bases.demand(work, service)[1], *bases.ground(work, service).notes]
-        notes.append(
-            f"Moving the {service} bases from the cluster centres takes the mean first response from "
-            f"{sites.centres_s:.1f} to {sites.refined_s:.1f} s; that is {style.assurance(sites.gap)}."
-        )
-        if count == work.study.drones.max_bases and not getattr(work.study.drones, f"{service}_bases"):
-            notes.append(f"The number of {service} bases is the cap of {count}; X-means might choose more.")
-    charts += [
-        Chart("Lorenz curves of load", "line", pd.concat(curves), "Share of facilities", "Share of load", percent=True),
-        Chart("Score for each number of bases (BIC)", "line", pd.concat(scores), "Bases", "BIC over one base"),
-    ]
-    everything = drawing.with_points(pd.concat(facilities, ignore_index=True))
-    tables = [
-        Table("drone_response", "Response from dispatch, and evenness of load", pd.DataFrame(rows)),
-        Table("drone_bases", "Drone bases", everything[everything["kind"] == "drone"]),
-        *tables,
-        Table("facilities", "Every facility's load", everything, in_report=False),
-        Table(
-            "assignments",
-            "Demand points and their facilities",
-            drawing.with_points(pd.concat(assignments, ignore_index=True)),
-            in_report=False,
-        ),
-        *(
-            [
-                Table(
-                    "drone_head_start",
-                    "Drones' head start by cell",
-                    pd.concat(leads, ignore_index=True),
-                    in_report=False,
-                )
-            ]
-            if leads
-            else []
-        ),
-    ]
-    notes.append(
-        f"Response runs from dispatch: turnout plus travel by road, or {work.study.drones.launch_s:g} s to launch "
-        "plus the flight."
-    )
-    return Findings(
-        "Drone bases",
-        sentences,
-        metrics,
-        [*maps, *firsts],
-        charts,
-        tables,
-        (),
-        list(dict.fromkeys([*notes, *travel.notes(work)])),
-        summary,
+    return replace(
+        found,
+        charts=[*charts, *found.charts],
+        tables=[*found.tables, *tables],
+        notes=[*found.notes, clock, *travel.notes(work)],
     )

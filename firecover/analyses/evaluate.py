@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firecover import city, drawing, inputs, risk, siting, style, travel
+from firecover import city, drawing, inputs, risk, style, travel
 from firecover.analyses.plan import comparison_metrics, coverage
 from firecover.findings import Chart, Findings, Map, Shapes, Table, series
-from firecover.siting import Layout, weighted_quantile
+from firecover.layouts import Layout, before_and_after, layout_of
+from firecover.siting import weighted_quantile
 from firecover.workspace import Workspace, step
 from pipeline.geo import Array
 from pipeline.grid import area_of
@@ -30,7 +31,7 @@ def _place_seconds(work: Workspace) -> list[Array]:
     if places is None:
         return []
     spots = travel.modelled(work).locate(city.grid(work).plane.xy(places["lon"], places["lat"]))
-    return [travel.times(work).seconds(layout.stations.spots, spots) for layout in siting.before_and_after(work)]
+    return [travel.times(work).seconds(layout.stations.spots, spots) for layout in before_and_after(work)]
 
 
 def _stations(work: Workspace, layout: Layout) -> pd.DataFrame:
@@ -140,7 +141,7 @@ def official_agreement(work: Workspace) -> float | None:
 
 @step()
 def evaluate(work: Workspace) -> Findings:
-    layouts, found, limit = siting.before_and_after(work), risk.risk(work), travel.limit_s(work)
+    layouts, found, limit = before_and_after(work), risk.risk(work), travel.limit_s(work)
     work.progress("Measuring service")
     tags, last, settings = suffixes(layouts), layouts[-1], work.study.service
     alarm_s = 60 * (settings.full_alarm_minutes or travel.standard(work)["full_alarm_minutes"])
@@ -232,7 +233,7 @@ def evaluate(work: Workspace) -> Findings:
             in_report=False,
         ),
     ]
-    metrics = comparison_metrics(work, siting.layout_of(work, "Today"), last)
+    metrics = comparison_metrics(work, layout_of(work, "Today"), last)
     notes = [*found.notes, *dict.fromkeys([*travel.notes(work), *last.stations.notes])]
     notes += [f"Routes are drawn for the {_MOST_ROUTES} slowest places."] * (len(missed) > _MOST_ROUTES)
     return Findings("Service", sentences, metrics, [*maps, second], charts, tables, found.warnings, notes, summary)

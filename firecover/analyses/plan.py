@@ -9,7 +9,7 @@ from firecover import city, drawing, risk, siting, style, travel
 from firecover.analyses import bases
 from firecover.analyses.riskmap import cells_table, model_sentences, risk_summary
 from firecover.findings import Chart, Findings, Map, Metric, Table, series
-from firecover.siting import Layout
+from firecover.layouts import Layout, layout_of, proposal
 from firecover.workspace import Workspace, step
 from pipeline.errors import InputError
 from solver.coverage import closing_losses
@@ -97,7 +97,7 @@ def site_words(site: Any) -> str:
 
 def _findings(work: Workspace, solution: Solution) -> Findings:
     found, settings = risk.risk(work), work.study.siting
-    today, after = siting.layout_of(work, "Today"), siting.proposal(work, solution.sites)
+    today, after = layout_of(work, "Today"), proposal(work, solution.sites)
     before, now, sites = coverage(work, today), coverage(work, after), sites_frame(work, after)
     change = style.plural(len(sites), "new station") + f", with {style.listed(after.closed.names)} closed," * bool(
         len(after.closed)
@@ -210,7 +210,7 @@ def curve(work: Workspace) -> Findings:
         except InputError as error:  # too few stations for the outer limit or the capacity
             failure = error
             continue
-        layout = siting.proposal(work, solution.sites)
+        layout = proposal(work, solution.sites)
         served = (
             solution.objective / task.weight.sum()
             if settings.goal == "coverage" and not settings.backup

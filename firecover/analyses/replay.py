@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from firecover import inputs, siting, style, travel
+from firecover import inputs, style, travel
 from firecover.analyses.calls import Calls, calls
 from firecover.findings import Chart, Findings, Metric, Table
-from firecover.siting import Layout
+from firecover.layouts import Layout, before_and_after
 from firecover.workspace import Workspace, step
 from pipeline.errors import InputError
 from pipeline.geo import Array
@@ -54,6 +54,12 @@ def _intervals(log: pd.DataFrame, limit_s: float, rng: np.random.Generator) -> d
     return {"on_time_low": low[0], "on_time_high": high[0], "p90_low_s": low[1], "p90_high_s": high[1]}
 
 
+def _span_s(when: Array) -> float:
+    """The time that the log covers: all its days, or only those with calls if most have none."""
+    days = np.unique(when // 86_400)
+    return float(86_400 * (len(days) if np.ptp(days) > 4 * len(days) else np.ptp(days) + 1))
+
+
 def _run(
     work: Workspace, served: Calls, layout: Layout, growth: float, first_due_s: Array
 ) -> tuple[dict[str, Any], pd.DataFrame, pd.DataFrame]:
@@ -61,12 +67,8 @@ def _run(
     turnout, units = travel.turnout_s(work), _units(work, layout)
     if not units.any():
         raise InputError("No station has a unit. Correct the stations' units column, or set replay.units.")
-    seconds, when = (travel.times(work).seconds(layout.stations.spots, served.spots), served.frame["when_s"].to_numpy())
-    span = (
-        len(np.unique(when // 86_400)) * 86_400
-        if np.ptp(when) > 4 * len(np.unique(when // 86_400)) * 86_400
-        else (np.ptp(when // 86_400) + 1) * 86_400
-    )
+    seconds, when = travel.times(work).seconds(layout.stations.spots, served.spots), served.frame["when_s"].to_numpy()
+    span = _span_s(when)
     logs, busy = [], []
     for run in range(work.study.replay.runs):
         work.progress(f"Replaying {layout.name}" + f" with {growth:+.0%} calls" * bool(growth) + f", run {run + 1}")
@@ -182,7 +184,7 @@ def replay(work: Workspace) -> Findings:
             f"{inputs.required(work, 'incidents', 'This').name} has dates but no times of day for its squads' "
             "calls, and a replay needs both. Export the log with call times."
         )
-    layouts = siting.before_and_after(work)
+    layouts = before_and_after(work)
     first_due = np.nan_to_num(travel.times(work).seconds(layouts[0].stations.spots, served.spots).min(axis=1), posinf=0)
     growths = dict.fromkeys([0.0, work.study.replay.growth_percent / 100])
     runs = [_run(work, served, layout, growth, first_due) for growth in growths for layout in layouts]
@@ -193,9 +195,9 @@ def replay(work: Workspace) -> Findings:
         f"reached {travel.in_time(work)} "
         f"({first['layout']}; 95% interval {first['on_time_low']:.1%} to {first['on_time_high']:.1%}), where a "
         f"coverage map promises {first['static_coverage']:.1%}."
-        + f" With the plan it is {last['on_time']:.1%}."
-        * (len(layouts) == 2)
     ]
+    if len(layouts) == 2:
+        sentences[0] += f" With the plan it is {last['on_time']:.1%}."
     if len(growths) == 2:
         grown = table.iloc[len(layouts) :]
         sentences.append(

@@ -6,6 +6,7 @@ import pandas as pd
 from firecover import drawing, risk, siting, style, travel
 from firecover.analyses.plan import comparison_metrics, coverage, mean_s, plan_map, sites_frame
 from firecover.findings import Findings, Map, Table
+from firecover.layouts import layout_of, proposal, scenario_layout
 from firecover.settings import Scenario
 from firecover.workspace import Workspace, step
 
@@ -34,8 +35,8 @@ def clicked(scenario: Scenario, target: str, moving: str | None = None) -> Scena
 
 @step()
 def what_if(work: Workspace, scenario: Scenario) -> Findings:
-    today, mine = siting.layout_of(work, "Today"), siting.scenario_layout(work, scenario)
-    best = siting.proposal(work, siting.optimum(work).sites)
+    today, mine = layout_of(work, "Today"), scenario_layout(work, scenario)
+    best = proposal(work, siting.optimum(work).sites)
     changes = [f"{style.plural(len(mine.added), 'station')} added"] * bool(len(mine.added))
     changes += [f"{style.listed(mine.closed.names)} closed"] * bool(len(mine.closed))
     sentence = (
@@ -61,8 +62,8 @@ def what_if(work: Workspace, scenario: Scenario) -> Findings:
 
 @step()
 def scenarios(work: Workspace) -> Findings:
-    layouts = [siting.layout_of(work, "Today"), siting.proposal(work, siting.optimum(work).sites, "Optimum")]
-    layouts += [siting.scenario_layout(work, scenario) for scenario in work.study.scenarios]
+    layouts = [layout_of(work, "Today"), proposal(work, siting.optimum(work).sites, "Optimum")]
+    layouts += [scenario_layout(work, scenario) for scenario in work.study.scenarios]
     table = pd.DataFrame(
         [
             (x.name, len(x.added), len(x.closed), coverage(work, x), drawing.in_minutes(mean_s(work, x)).item())

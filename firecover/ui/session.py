@@ -56,21 +56,15 @@ class Session:
         self.uploads = {name: upload for name, upload in self.uploads.items() if name in used}
 
     def start(self, study: Study, uploads: dict[str, Upload]) -> None:
-        self.study, self.uploads, self.memory, self.drafts, self.shown, self.moving = (
-            study,
-            uploads,
-            None,
-            [DRAFT],
-            {},
-            None,
-        )
+        self.study, self.uploads, self.memory = study, uploads, None
+        self.drafts, self.shown, self.moving = [DRAFT], {}, None
         self.revision += 1
         self.change({})
 
     def set_files(self, role: str, files: list[tuple[str, bytes]]) -> None:
         """Replace one role's files. The first upload leaves the demo, whose other files are for another city."""
         if self.study.demo and files:
-            kept = {name: getattr(self.study, name) for name in ("new", "minutes", "standard", "units")}
+            kept = {name: getattr(self.study, name) for name in ("weighting", "new", "minutes", "standard", "units")}
             self.start(Study(**kept), {})
         self.change({role: () if isinstance(getattr(self.study, role), tuple) else None, f"reading.columns.{role}": {}})
         names = []

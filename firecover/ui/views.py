@@ -12,6 +12,7 @@ from firecover.analyses import (
     drones,
     evaluate,
     plan,
+    redrawing,
     regions,
     replay,
     riskmap,
@@ -65,7 +66,7 @@ def stations() -> None:
     shown = show.computed(lambda work: work.known(plan.plan) or plan.quick_plan(work) or plan.plan(work))
     if shown:
         show.findings(shown, lead=True)
-        if session().workspace().known(plan.plan) is None and show.computed(plan.plan):
+        if session().workspace().known(plan.plan) is None and show.computed(plan.plan) is not None:
             st.rerun()  # that was the quick plan; now there is the proved one
     controls.expert("Goal and limits", "siting", "time_limit")
     controls.expert("Travel times", "standard", "travel")
@@ -113,7 +114,7 @@ def dispatching() -> None:
     controls.expert("Quotas, borders and units", "dispatch", "siting.budget", "siting.site_cost", "replay")
     if shown:
         show.on_request("Who is reached in time under the quotas?", dispatch.in_time)
-        show.on_request("Would other borders do better?", dispatch.redrawn)
+        show.on_request("Would other borders do better?", redrawing.redrawn)
     _scenario_choice()
     show.on_request("Replay the log with busy units", replay.replay)
 

@@ -64,7 +64,8 @@ def _interpret(name: str, document: Any, wanted: str) -> Table:
 def _shapes(geometries: list[Any]) -> Any:
     """Points and lines, which come by the hundred thousand, are built in bulk. A broken shape becomes None."""
     shapes = np.full(len(geometries), None)
-    points, lines = [], []
+    points: list[int] = []
+    lines: list[int] = []
     for row, geometry in enumerate(geometries):
         kind, size = (geometry["type"], len(geometry.get("coordinates") or ())) if geometry else (None, 0)
         if kind in ("Point", "LineString") and size > 1:
@@ -73,7 +74,8 @@ def _shapes(geometries: list[Any]) -> Any:
             with contextlib.suppress(ValueError, TypeError, shapely.errors.ShapelyError):
                 shapes[row] = shapely.geometry.shape(geometry)
     if points:
-        shapes[points] = shapely.points(np.array([geometries[row]["coordinates"][:2] for row in points], dtype=float))
+        xy = np.array([geometries[row]["coordinates"][:2] for row in points], dtype=np.float64)
+        shapes[points] = shapely.points(xy)
     if lines:
         paths = [geometries[row]["coordinates"] for row in lines]
         xy = np.array([point[:2] for path in paths for point in path], dtype=float)

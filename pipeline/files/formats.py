@@ -4,7 +4,6 @@ GDAL can be made to read other files and URLs, so it only ever sees a private co
 of a file whose first bytes mark it as a shapefile, a GeoPackage or an OpenStreetMap PBF.
 """
 
-import io
 import json
 import sqlite3
 import tempfile
@@ -18,31 +17,20 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
-from pipeline import limits
 from pipeline.errors import InputError
 from pipeline.files import osm
 from pipeline.files.delimited import find_encoding, read_delimited
 from pipeline.files.features import read_json
 from pipeline.files.source import Source
-from pipeline.files.table import Batch, Table, as_text, batch_of_rows, header_row, text_columns, unique_names
+from pipeline.files.table import Batch, Table, text_columns, unique_names
+from pipeline.files.workbook import read_workbook, refuse_oversized
 from pipeline.geo import parse_crs
 
 _SHAPEFILE = b"\x00\x00\x27\x0a"
 _TABLES = {
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".tab",
-    ".xlsx",
-    ".xls",
-    ".parquet",
-    ".geojson",
-    ".json",
-    ".gpkg",
-    ".osm",
-    ".pbf",
-    ".graphml",
-}
+    ".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xls", ".parquet", ".geojson", ".json", ".gpkg",
+    ".osm", ".pbf", ".graphml",
+}  # fmt: skip
 
 
 def open_tables(source: Source, wanted: str, encoding: str | None = None, packed: bool = False) -> list[Table]:
@@ -54,7 +42,7 @@ def open_tables(source: Source, wanted: str, encoding: str | None = None, packed
         if head[2:4] in (b"\x03\x04", b"\x05\x06"):
             return _open_zip(source, wanted, encoding, packed)
     elif head.startswith(b"\xd0\xcf\x11\xe0"):
-        return _read_workbook(source)
+        return read_workbook(source)
     elif head.startswith(b"PAR1"):
         return [_read_parquet(source)]
     elif head.startswith(b"SQLite format 3\0"):
@@ -77,8 +65,8 @@ def open_tables(source: Source, wanted: str, encoding: str | None = None, packed
 def _open_zip(source: Source, wanted: str, encoding: str | None, packed: bool) -> list[Table]:
     members = {name.lower(): member for name, member in source.members().items()}
     if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(members):
-        source.refuse_above(sum(len(m.whole()) for m in members.values()), limits.DOCUMENT_BYTES)
-        return _read_workbook(source)
+        refuse_oversized(source, members.values())
+        return read_workbook(source)
     tables = []
     for name, member in sorted(members.items()):
         path = PurePosixPath(name)
@@ -153,29 +141,6 @@ def _read_geopackage(source: Source) -> list[Table]:
             _read_layer(n, "GeoPackage", folder / "layer.gpkg", layer)
             for n, (layer,) in zip(names, layers, strict=True)
         ]
-
-
-def _read_workbook(source: Source) -> list[Table]:
-    import python_calamine
-
-    try:
-        book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(source.whole()))
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
-    except python_calamine.CalamineError as error:
-        raise InputError(
-            f"{source.name} cannot be opened as a workbook ({error}). Save it again as xlsx or CSV."
-        ) from None
-    filled = {name: rows for name, rows in sheets.items() if rows}
-    if not filled:
-        raise InputError(f"{source.name} is empty. Export it again with a header row and the records.")
-    tables = []
-    for sheet, cells in filled.items():
-        rows = [[as_text(cell) for cell in row] for row in cells]
-        at, name = header_row(rows[:60]), source.name if len(filled) == 1 else f"{source.name}/{sheet}"
-        columns = unique_names(rows[at], name)
-        batches = [batch_of_rows(columns, rows[at + 1 :], at + 2)]
-        tables.append(Table(name, f"workbook, header in row {at + 1}", columns, batches.copy))
-    return tables
 
 
 def _read_parquet(source: Source) -> Table:

@@ -16,25 +16,9 @@ from pipeline.errors import InputError
 from pipeline.geo import Array
 
 BLANKS = (
-    "",
-    "null",
-    "na",
-    "n/a",
-    "#n/a",
-    "nan",
-    "none",
-    "missing",
-    "nil",
-    "nat",
-    "<null>",
-    "(null)",
-    "(blank)",
-    "-",
-    "--",
-    "\\n",
-    "?",
-    ".",
-)
+    "", "null", "na", "n/a", "#n/a", "nan", "none", "missing", "nil", "nat", "<null>", "(null)", "(blank)",
+    "-", "--", "\\n", "?", ".",
+)  # fmt: skip
 _BLANKS = pa.array(sorted({form for b in BLANKS for form in (b, b.upper(), b.title(), "NaN", "NaT", "<Null>")}))
 _SAMPLE_ROWS = 2000
 

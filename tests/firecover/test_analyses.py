@@ -18,6 +18,7 @@ from firecover.analyses import (
     drones,
     evaluate,
     plan,
+    redrawing,
     regions,
     replay,
     riskmap,
@@ -287,7 +288,7 @@ def test_dispatch_reports_shortfalls_borders_and_a_bound(demo):
     timely = dispatch.in_time(demo).summary
     assert timely["reached_before"] < timely["reached_after"] <= timely["reached_bound"]
     assert timely["reached_after"] == pytest.approx(timely["reached_bound"] * (1 - timely["gap"]))
-    assert len(dispatch.redrawn(demo.but({"dispatch.max_moves": 1})).summary["districts_moved"]) == 1
+    assert len(redrawing.redrawn(demo.but({"dispatch.max_moves": 1})).summary["districts_moved"]) == 1
 
 
 def test_dispatch_refuses_a_station_in_no_brigade_and_a_log_without_times(demo):

@@ -357,3 +357,16 @@ def test_real_logs_load_untouched(shared, name, crs, rows, incidents):
     assert np.ptp(found.frame["lat"]) < 1
     types = classify(found.frame, {})[1]
     assert types["incidents"][types["rule"] == "not recognised"].sum() < 0.03 * incidents
+
+
+def test_a_stray_value_in_a_sheets_far_corner_is_refused_but_a_format_there_is_not():
+    def workbook(corner):
+        buffer = io.BytesIO()
+        with pd.ExcelWriter(buffer, engine="xlsxwriter") as writer:
+            LOG.to_excel(writer, sheet_name="log", index=False)
+            writer.sheets["log"].write("XFD1048576", corner, writer.book.add_format({"bold": True}))
+        return buffer.getvalue()
+
+    assert_same(workbook(None))
+    with pytest.raises(InputError, match="1,048,576 rows by 16,384 columns"):
+        read(workbook("stray"))

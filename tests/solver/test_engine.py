@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import firecover
 from solver import arrays, engine
 from solver.allowance import Allowance
 from solver.branch import branch
@@ -55,3 +56,12 @@ def test_the_large_case_route_keeps_its_limits_and_reaches_the_optimum(seed, kin
         assert allowance.limited[sites].sum() <= allowance.most
     assert objective.value(annealed) > 0.85 * best
     assert (objective.value(found.sites), found.bound) == pytest.approx((best, best))
+
+
+def test_the_quick_plan_is_reported_before_the_proof():
+    cost, weight = distances(1, 90)
+    seen = []
+    best = firecover.max_coverage(cost, weight, cutoff=0.2, p=7, on_plan=seen.append)
+    (quick,) = seen
+    assert best.optimal and not quick.optimal and len(quick.sites) == 7
+    assert quick.objective <= best.objective * (1 + 1e-12) <= quick.bound
