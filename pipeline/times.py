@@ -1,6 +1,7 @@
 """Dates and times in any usual spelling. Both day orders are kept until the whole log can decide."""
 
 import datetime
+import functools
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -25,7 +26,7 @@ _DOTTED = re.compile(
     rf"(?:^|(?<=\d[ t])|(?<=klo ))(?P<hour>\d\d?)\.(?P<minute>\d\d)(?:\.(?P<second>\d\d))?(?![.\d]){_TAIL}$"
 )
 _COMPACT = re.compile(rf"(?<=\d{{8}}[ t])(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)?{_TAIL}$")
-_DATE_AND_HOUR = re.compile(r"([\d./-]{6,10})[ T](\d\d?)", re.ASCII)
+_DATE_AND_HOUR = r"^(?P<date>[ -~]*[ T])(?P<hour>[01]?\d|2[0-3])$"
 _AFTER_HOUR = re.compile(rf"(?P<minute>\d\d?)(?::(?P<second>\d\d?))?{_TAIL}")
 
 
@@ -72,13 +73,9 @@ def _tail(match: re.Match[str]) -> tuple[float, float, float]:
     """Seconds past the hour, the half of the day (0, 12 or NaN), and the offset."""
     minute, second = int(match["minute"]), int(match["second"] or 0)
     zone = re.search(r"([+-])(\d\d?):?(\d\d)?$", match["zone"])
-    offset = (
-        int(zone[1] + "1") * (int(zone[2]) * 3600 + int(zone[3] or 0) * 60)
-        if zone
-        else 0
-        if match["zone"].strip()
-        else _NAN
-    )
+    offset = 0 if match["zone"].strip() else _NAN
+    if zone:
+        offset = int(zone[1] + "1") * (int(zone[2]) * 3600 + int(zone[3] or 0) * 60)
     return (
         minute * 60 + second if minute < 60 and second < 61 else _NAN,
         12 * (match["half"][0] == "p") if match["half"] else _NAN,
@@ -99,29 +96,27 @@ def _parse(text: str) -> tuple[float, float, float, float]:
     return *_date(f"{text[: match.start()]} {text[match.end() :]}"), clock, offset
 
 
+def _after_hour(text: str) -> tuple[float, ...]:
+    match = _AFTER_HOUR.fullmatch(text.lower())
+    return _tail(match) if match else (_NAN,) * 3
+
+
 class TimeParser:
-    """Splits each value at its first colon: both halves repeat often, so few strings need real parsing."""
+    """Splits each value into its date, its hour and the rest: each repeats often, so few need real parsing."""
 
     def __init__(self) -> None:
-        self._dates: dict[str, tuple[float, float]] = {}
-        self._heads: dict[str, tuple[float, ...]] = {}
-        self._tails: dict[str, tuple[float, ...]] = {}
+        self._head = functools.cache(lambda text: _parse(f"{text}:00")[:3])
+        self._after_hour = functools.cache(_after_hour)
 
-    def _head(self, text: str) -> tuple[float, ...]:
-        if text not in self._heads:
-            if (match := _DATE_AND_HOUR.fullmatch(text)) and int(match[2]) < 24:
-                if match[1] not in self._dates:
-                    self._dates[match[1]] = _date(match[1])
-                self._heads[text] = (*self._dates[match[1]], int(match[2]) * 3600.0)
-            else:
-                self._heads[text] = _parse(f"{text}:00")[:3]
-        return self._heads[text]
-
-    def _after_hour(self, text: str) -> tuple[float, ...]:
-        if text not in self._tails:
-            match = _AFTER_HOUR.fullmatch(text.lower())
-            self._tails[text] = _tail(match) if match else (_NAN,) * 3
-        return self._tails[text]
+    def _up_to_hour(self, text: pa.Array) -> Array:
+        encoded = text.dictionary_encode()
+        parts = pc.extract_regex(encoded.dictionary, _DATE_AND_HOUR)
+        date, hour = parts.flatten()
+        table = each_distinct(date, lambda day: self._head(f"{day}00"), (_NAN,) * 3)
+        table[:, 2] += pc.cast(hour, pa.float64()).to_numpy(zero_copy_only=False) * 3600
+        rest = np.flatnonzero(flags(parts.is_null()))
+        table[rest] = each_distinct(encoded.dictionary.take(rest), self._head, (_NAN,) * 3)
+        return table[encoded.indices.to_numpy()]
 
     def parse(self, text: pa.Array) -> Stamps:
         parsed = np.full((len(text), 4), np.nan)
@@ -132,7 +127,7 @@ class TimeParser:
             if flags(pc.match_substring_regex(timed[:50], r":\d\d[.,]\d*[1-9]")).any():
                 timed = pc.replace_substring_regex(timed, r"(:\d\d)[.,]\d+", r"\1")
             halves = pc.split_pattern(timed, ":", max_splits=1)
-            head = each_distinct(pc.list_element(halves, 0), self._head, (_NAN,) * 3)
+            head = self._up_to_hour(pc.list_element(halves, 0))
             seconds, half, offset = each_distinct(pc.list_element(halves, 1), self._after_hour, (_NAN,) * 3).T
             hour_s = np.where(
                 np.isnan(half) | (head[:, 2] > DAY_S / 2), head[:, 2], head[:, 2] % (DAY_S / 2) + half * 3600

@@ -7,6 +7,7 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pyarrow as pa
@@ -155,10 +156,16 @@ def _fast(source: Source, encoding: str, separator: str, columns: tuple[str, ...
     )
     parsing = pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True, ignore_empty_lines=False)
     converting = pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(columns, pa.string()), check_utf8=False)
-    with source.open() as stream, pyarrow.csv.open_csv(stream, reading, parsing, converting) as blocks:
+    with (
+        source.open() as stream,
+        pyarrow.csv.open_csv(stream, reading, parsing, converting) as blocks,
+        ThreadPoolExecutor(1) as ahead,  # parses the next batch while this one is in use
+    ):
         # Small blocks bound Arrow's read-ahead; several make a batch, to spread each batch's fixed cost.
-        while group := list(itertools.islice(blocks, 8)):
+        coming = ahead.submit(list, itertools.islice(blocks, 8))
+        while group := coming.result():
             joined = pa.concat_batches(group)
+            coming = ahead.submit(list, itertools.islice(blocks, 8))
             yield Batch(dict(zip(columns, joined.columns, strict=True)), skip + 1 + np.arange(len(joined)))
             skip += len(joined)
 

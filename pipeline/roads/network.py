@@ -33,9 +33,8 @@ def build_network(lines: pd.DataFrame, plane: Plane) -> Network:
     lonlat, part = shapely.get_coordinates(parts, return_index=True)
     xy = plane.xy(*lonlat.T)
     near = cKDTree(xy).query_pairs(_SAME_POINT_M, output_type="ndarray")
-    point = connected_components(sparse.coo_array((np.ones(len(near)), near.T), shape=(len(xy),) * 2), directed=False)[
-        1
-    ]
+    touching = sparse.coo_array((np.ones(len(near)), near.T), shape=(len(xy),) * 2)
+    point = connected_components(touching, directed=False)[1]
     moves = np.r_[True, (np.diff(point) != 0) | (np.diff(part) != 0)]
     places = xy[np.unique(point, return_index=True)[1]]
     point, part = point[moves], part[moves]

@@ -67,9 +67,8 @@ class Router(Travel):
     def _legs(self, spots: Spots, to_start: Array, to_end: Array) -> tuple[Array, Array]:
         """Seconds between each spot and its link's two ends, access leg included."""
         access = np.where(spots.link >= 0, spots.snap_m * 3.6 / self.driving.access_kph, np.inf)
-        return _part(to_start[spots.link], spots.fraction) + access, _part(
-            to_end[spots.link], 1 - spots.fraction
-        ) + access
+        start, end = _part(to_start[spots.link], spots.fraction), _part(to_end[spots.link], 1 - spots.fraction)
+        return start + access, end + access
 
     def _with_origins(self, origins: Spots) -> sparse.csr_array:
         """The graph plus a node for each origin, from which arcs lead only outwards."""
@@ -89,16 +88,28 @@ class Router(Travel):
             along + (origins.snap_m + scenes.snap_m) * 3.6 / self.driving.access_kph + self.driving.start_s
         )
 
-    def _block(self, origins: Spots, scenes: Spots, limit_s: float) -> Array:
-        reached = dijkstra(self._with_origins(origins), indices=self._width + np.arange(len(origins)), limit=limit_s)
+    def _block(self, origins: Spots, scenes: Spots, limit_s: float) -> tuple[Array, Array]:
+        graph, sources = self._with_origins(origins), self._width + np.arange(len(origins))
+        which, ends = np.arange(len(scenes)), np.array([self._start[scenes.link], self._end[scenes.link]])
+        occupied = np.zeros(len(self._start) + 1, dtype=bool)  # the last entry stands for "no link"
+        occupied[origins.link[origins.link >= 0]] = True
+        if limit_s < np.inf:
+            # Each search fills a row for the whole graph, so first cut it down to what any of them can reach.
+            near = np.isfinite(dijkstra(graph, indices=sources, limit=limit_s, min_only=True))
+            which = np.flatnonzero(near[ends].any(axis=0) | occupied[scenes.link])
+            near[ends[:, which]] = True
+            nodes, renumbered = np.flatnonzero(near), np.cumsum(near) - 1
+            graph, sources, ends = graph[nodes][:, nodes], renumbered[sources], renumbered[ends[:, which]]
+            scenes = scenes[which]
+        reached = dijkstra(graph, indices=sources, limit=limit_s)
+        times, other = (reached.take(nodes, axis=1, mode="clip") for nodes in ends)
         from_start, from_end = self._legs(scenes, self.forward_s, self.backward_s)
-        times = reached.take(self._start[scenes.link], axis=1) + from_start
-        np.minimum(times, reached.take(self._end[scenes.link], axis=1) + from_end, out=times)
-        sharing = np.flatnonzero(np.isin(scenes.link, origins.link[origins.link >= 0]))
+        np.minimum(np.add(times, from_start, out=times), np.add(other, from_end, out=other), out=times)
+        sharing = np.flatnonzero(occupied[scenes.link])
         origin, scene = np.nonzero(origins.link[:, None] == scenes.link[sharing])
         scene = sharing[scene]
         times[origin, scene] = np.minimum(times[origin, scene], self._direct(origins[origin], scenes[scene]))
-        return np.asarray(times)
+        return which, times
 
     def route(self, origin: Spots, scene: Spots, limit_s: float = np.inf) -> Any:
         reached, before = dijkstra(

@@ -43,36 +43,37 @@ class Travel:
     def locate(self, xy: Array, max_snap_m: float | None = None) -> Spots:
         return Spots(xy, np.zeros(len(xy), dtype=int), np.zeros(len(xy)), np.zeros(len(xy)))
 
-    def _block(self, origins: Spots, scenes: Spots, limit_s: float) -> Array:
-        """Origin x scene seconds; values above the limit need not be right."""
+    def _block(self, origins: Spots, scenes: Spots, limit_s: float) -> tuple[Array, Array]:
+        """The scenes that may be within the limit (all, without one), and origin x those scenes' seconds."""
         dx, dy = (np.abs(origins.xy[:, None, axis] - scenes.xy[:, axis]) for axis in (0, 1))
         metres = dx + dy if self._blocks else np.hypot(dx, dy) * self.driving.detour
-        return np.asarray(metres * (3.6 / self.driving.even_kph * self.driving.congestion) + self.driving.start_s)
+        pace = 3.6 / self.driving.even_kph * self.driving.congestion
+        return np.arange(len(scenes)), metres * pace + self.driving.start_s
 
-    def _blocks_of(self, origins: Spots, scenes: Spots, limit_s: float) -> Iterator[Array]:
-        step = max(int(1e6 // max(self._width, len(scenes))), 1)
+    def _blocks_of(self, origins: Spots, scenes: Spots, limit_s: float) -> Iterator[tuple[Array, Array]]:
+        step = int(np.clip(4e6 // max(self._width, len(scenes)), 1, 96))
         return (self._block(origins[at : at + step], scenes, limit_s) for at in range(0, len(origins), step))
 
     def seconds(self, origins: Spots, scenes: Spots) -> Array:
         """Scene x origin times, inf where there is no way."""
         _refuse_too_many(len(origins) * len(scenes))
-        return np.concatenate([np.zeros((0, len(scenes))), *self._blocks_of(origins, scenes, np.inf)]).T
+        blocks = (block for _, block in self._blocks_of(origins, scenes, np.inf))
+        return np.concatenate([np.zeros((0, len(scenes))), *blocks]).T
 
     def matrix(self, origins: Spots, scenes: Spots, limit_s: float) -> sparse.csr_array:
         """Scene x origin times of at most the limit; the other pairs are absent."""
-        values, columns, counts = [np.zeros(0)], [np.zeros(0, np.int32)], [np.zeros(1, int)]
-        for block in self._blocks_of(origins, scenes, limit_s):
+        values, rows, counts = [np.zeros(0)], [np.zeros(0, np.int32)], [np.zeros(1, int)]
+        for which, block in self._blocks_of(origins, scenes, limit_s):
             near = block <= min(limit_s, 1e300)
             found = np.flatnonzero(near)
             values.append(block.ravel()[found])
-            columns.append((found % len(scenes)).astype(np.int32))
+            rows.append(which.astype(np.int32)[found % max(len(which), 1)])
             counts.append(np.count_nonzero(near, axis=1))
             _refuse_too_many(sum(map(len, values)))
         starts = np.cumsum(np.concatenate(counts)).astype(np.int32)
-        by_origin = sparse.csc_array(
-            (np.concatenate(values), np.concatenate(columns), starts), (len(scenes), len(origins))
-        )
-        del values, columns  # they are as large as the matrix
+        shape = (len(scenes), len(origins))
+        by_origin = sparse.csc_array((np.concatenate(values), np.concatenate(rows), starts), shape)
+        del values, rows  # they are as large as the matrix
         return by_origin.tocsr()
 
     def route(self, origin: Spots, scene: Spots, limit_s: float = np.inf) -> Any:
@@ -98,8 +99,9 @@ class Rescaled(Travel):
     def locate(self, xy: Array, max_snap_m: float | None = None) -> Spots:
         return self._base.locate(xy, max_snap_m)
 
-    def _block(self, origins: Spots, scenes: Spots, limit_s: float) -> Array:
-        return self._function(self._base._block(origins, scenes, self._inverse(limit_s) + 1e-6))
+    def _block(self, origins: Spots, scenes: Spots, limit_s: float) -> tuple[Array, Array]:
+        which, block = self._base._block(origins, scenes, self._inverse(limit_s) + 1e-6)
+        return which, self._function(block)
 
     def route(self, origin: Spots, scene: Spots, limit_s: float = np.inf) -> Any:
         return self._base.route(origin, scene, self._inverse(limit_s))
