@@ -93,7 +93,8 @@ def _clicks(browser: Any, folder: Path) -> None:
         x, y = visitor.drawn(style.STATION).mean(axis=0)
         clicks = []
         for n in range(1, 6):
-            visitor.points_at(x + 14, y + 37 * n - 100)
+            # Any spot along this row that is a cell, not a station.
+            next(dx for dx in range(0, 90, 15) if "Travel" in visitor.points_at(x + dx, y + 37 * n - 100))
             clicks.append(_until(visitor, f"{style.plural(n, 'station')} added", visitor.clicks_here))
         visitor.context.close()
     row(

@@ -159,7 +159,7 @@ def compare(work: Workspace) -> Findings:
         f"{agreeing} of {style.plural(count, 'site')} agree{'s' * (agreeing == 1)} between the "
         f"{style.listed(s.name for s in every)} plans, to within {work.study.compare.match_minutes:g} minutes' travel."
         + (
-            f" The others move by up to {style.distance(moved['metres_apart'].max(), work.study.units)}."
+            f" The furthest move is {style.distance(moved['metres_apart'].max(), work.study.units)}."
             if len(moved)
             else ""
         ),

@@ -76,6 +76,7 @@ def _cell(value: Any, column: str, table: Table) -> str:
 
 def table_html(table: Table, units: str) -> Markup:
     frame = in_units(table, units)
+    frame = frame.loc[:, [name for name, column in frame.items() if set(column) != {""}]]
     rows = [
         [_cell(value, str(column), table) for column, value in row.items()]
         for row in frame[:MOST_ROWS].to_dict("records")

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from firecover.ui import controls, data_page, views, whatif_page
+from firecover.ui import controls, data_page, heap, views, whatif_page
 from firecover.ui.session import session
 from firecover.ui.text import plain
 
@@ -29,6 +29,7 @@ _STYLE = """<style>
 
 
 def main() -> None:
+    heap.share_between_threads()
     st.set_page_config(page_title="firecover", layout="wide")
     st.html(_STYLE)
     pages = [st.Page(view, title=title, url_path=path, default=path == "stations") for title, path, view in _PAGES]
@@ -45,3 +46,4 @@ def main() -> None:
     following = [page.title for page in pages].index(chosen.title) + 1
     if following < len(pages):
         st.page_link(pages[following], label=f"Next: {pages[following].title}", icon=":material/arrow_forward:")
+    heap.give_back()
