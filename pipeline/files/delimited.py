@@ -161,11 +161,15 @@ def _fast(source: Source, encoding: str, separator: str, columns: tuple[str, ...
         pyarrow.csv.open_csv(stream, reading, parsing, converting) as blocks,
         ThreadPoolExecutor(1) as ahead,  # parses the next batch while this one is in use
     ):
-        # Small blocks bound Arrow's read-ahead; several make a batch, to spread each batch's fixed cost.
-        coming = ahead.submit(list, itertools.islice(blocks, 8))
+
+        def next_group() -> list[pa.RecordBatch]:
+            """Small blocks bound Arrow's read-ahead; several make a batch, to spread each batch's fixed cost."""
+            return list(itertools.islice(blocks, 8))
+
+        coming = ahead.submit(next_group)
         while group := coming.result():
             joined = pa.concat_batches(group)
-            coming = ahead.submit(list, itertools.islice(blocks, 8))
+            coming = ahead.submit(next_group)
             yield Batch(dict(zip(columns, joined.columns, strict=True)), skip + 1 + np.arange(len(joined)))
             skip += len(joined)
 
