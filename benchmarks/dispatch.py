@@ -1,8 +1,10 @@
 """Dispatch and replay on Minneapolis 2012, and the replay beside San Francisco's record."""
 
+from functools import partial
+
 import numpy as np
 
-from benchmarks.measure import row, shared, timed
+from benchmarks.measure import medians, row, shared, timed
 from firecover.analyses import calls, dispatch, replay
 from firecover.analyses.duty import duty as duty_of
 from firecover.settings import Study
@@ -27,17 +29,15 @@ def main() -> None:
         row(f"{analysis.__name__}: seconds", seconds, found.sentences[0])
     duty = duty_of(work, "squads")
     assert duty is not None
-    when, times = duty.calls.frame["when_s"].to_numpy(), []
+    when, sends, runs = duty.calls.frame["when_s"].to_numpy(), [], []
     for years in (1, 10):
         cost, need = np.tile(duty.cost, (years, 1)), np.tile(duty.need, years)
         moments = np.concatenate([when + 366 * 86_400 * year for year in range(years)])
-        engines = (
-            (send, cost, need, moments // 86_400, duty.quota),
-            (run, moments, cost, 0 * moments + 900, need, 0 * duty.quota + 2),
-        )
-        times.append([min(timed(*engine)[1] for _ in range(3)) for engine in engines])
-    for name, (one, ten) in zip(("dispatch", "replay"), np.array(times).T.tolist(), strict=True):
-        row(f"{name} engine, best of 3: one year s, ten years s, ratio", one, ten, ten / one)
+        sends.append(partial(send, cost, need, moments // 86_400, duty.quota))
+        runs.append(partial(run, moments, cost, 0 * moments + 900, need, 0 * duty.quota + 2))
+    for name, engines in (("dispatch", sends), ("replay", runs)):
+        one, ten = medians(*engines)
+        row(f"{name} engine, median of 5: one year s, ten years s, ratio", one, ten, ten / one)
     units = Workspace(Study(**cities.san_francisco(shared(), "unit_responses_2020-04.csv"), scenario="today"))
     for calibrated in (False, True):
         for stage in (

@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
@@ -10,7 +11,7 @@ import pandas as pd
 import shapely
 
 import firecover
-from benchmarks.measure import PLANE, alone, clustered, grid_lines, row, shared, timed
+from benchmarks.measure import PLANE, alone, clustered, grid_lines, medians, row, shared, timed
 from firecover import travel
 from firecover.analyses.evaluate import official_agreement
 from firecover.settings import Study
@@ -62,9 +63,10 @@ def main() -> None:
         model, spots = travel.modelled(work), travel.cell_spots(work)
         assert isinstance(model, Router)
         spots = spots[spots.link >= 0]
-        matrix, ours = timed(model.matrix, spots, spots, 240)
-        pairs, theirs = timed(_networkx, _graph(model, spots), len(spots), 240)
-        row(city.__name__, len(spots), 240, matrix.nnz, ours, pairs, theirs, theirs / ours)
+        matrix = partial(model.matrix, spots, spots, 240)
+        pairs = partial(_networkx, _graph(model, spots), len(spots), 240)
+        ours, theirs = medians(matrix, pairs)
+        row(city.__name__, len(spots), 240, matrix().nnz, ours, pairs(), theirs, theirs / ours)
     official = Study(**cities.minneapolis(shared()), first_due=str(shared() / "minneapolis/first_due_areas.geojson"))
     row("Minneapolis area that gets its official first-due station", f"{official_agreement(Workspace(official)):.1%}")
     with tempfile.TemporaryDirectory() as name:

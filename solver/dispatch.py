@@ -29,12 +29,15 @@ def dispatch(
     `cost` is incident x station, inf where a station may not go. With `distinct`, an incident's units come
     from different stations. With `limit`, reaching the most incidents within it comes before both.
     """
-    sent = _nearest_first(cost, need, distinct)
+    sent, travel = np.zeros(cost.shape, dtype=np.int32), np.zeros(len(cost))
     order = np.argsort(day, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(day[order])) + 1):
-        if (sent[rows].sum(axis=0) > quota).any():
-            sent[rows] = _one_day(cost[rows], need[rows], quota, distinct, limit)
-    return Dispatch(sent, need - sent.sum(axis=1), (np.where(sent > 0, cost, 0) * sent).sum(axis=1))
+        trips = cost[rows]
+        plan = _nearest_first(trips, need[rows], distinct)
+        if (plan.sum(axis=0) > quota).any():
+            plan = _one_day(trips, need[rows], quota, distinct, limit)
+        sent[rows], travel[rows] = plan, (np.where(plan > 0, trips, 0) * plan).sum(axis=1)
+    return Dispatch(sent, need - sent.sum(axis=1), travel)
 
 
 def _nearest_first(cost: Array, need: Array, distinct: bool) -> Array:

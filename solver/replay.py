@@ -7,6 +7,9 @@ import numpy as np
 
 from solver.arrays import Array
 
+# Calls held as Python lists at a time. Longer lists would make the garbage collector's passes grow with the log.
+_BLOCK = 256
+
 
 @dataclass(frozen=True)
 class Replay:
@@ -29,35 +32,35 @@ def replay(
     and then counts as being at its station.
     """
     n = len(call_s)
-    travel = np.where(units > 0, travel_s, np.inf)
     free_at = [[-np.inf] * int(min(count, need.sum())) for count in units]  # a heap for each station
-    wait, trip, end = [np.inf] * n, [np.inf] * n, call_s.astype(float).tolist()
-    taken, busy = [-1] * n, [0.0] * len(units)
+    outcomes, nearest, busy = np.empty((n, 4)), np.empty(n, dtype=int), [0.0] * len(units)
     ordered = np.argsort(call_s, kind="stable")
-    for calls in np.array_split(ordered, n // 5000 + 1):  # in blocks, so that few rankings are held as lists
-        ranks = np.argsort(travel[calls], axis=1, kind="stable").tolist()
-        reachable = np.isfinite(travel[calls]).sum(axis=1).tolist()
-        columns = (calls.tolist(), call_s[calls].tolist(), on_scene_s[calls].tolist(), need[calls].tolist())
-        for call, now, work, wanted, rank, count in zip(*columns, ranks, reachable, strict=True):
+    for start in range(0, n, _BLOCK):
+        calls = ordered[start : start + _BLOCK]
+        travel, answers = np.where(units > 0, travel_s[calls], np.inf), []
+        ranks = np.argsort(travel, axis=1, kind="stable")
+        columns = (call_s[calls], on_scene_s[calls], need[calls], ranks, np.isfinite(travel).sum(axis=1))
+        for row, (now, work, wanted, rank, count) in enumerate(zip(*(part.tolist() for part in columns), strict=True)):
             options, sent = rank[:count], []
+            wait, trip, first, end = np.inf, np.inf, -1, now
             for _ in range(wanted):
                 station = next((s for s in options if free_at[s] and free_at[s][0] <= now), -1)
                 if station < 0:
                     station = min((s for s in options if free_at[s]), key=lambda s: free_at[s][0], default=-1)
                 if station < 0:
                     break
-                delay, drive = max(heapq.heappop(free_at[station]) - now, 0.0), travel.item(call, station)
-                if delay + drive < wait[call] + trip[call]:
-                    wait[call], trip[call], taken[call] = delay, drive, station
+                delay, drive = max(heapq.heappop(free_at[station]) - now, 0.0), travel.item(row, station)
+                if delay + drive < wait + trip:
+                    wait, trip, first = delay, drive, station
                 busy[station] += turnout_s + drive + work
                 sent.append((station, now + delay + turnout_s + drive + work))
             for station, done in sent:  # only now, so that no unit answers one call twice
                 heapq.heappush(free_at[station], done)
-                end[call] = max(end[call], done)
-    answered = np.array(taken, dtype=int)
-    return Replay(
-        np.array(wait), np.array(trip), answered, answered == travel.argmin(axis=1), np.array(end), np.array(busy)
-    )
+                end = max(end, done)
+            answers.append((wait, trip, first, end))
+        outcomes[calls], nearest[calls] = answers, ranks[:, 0]
+    waits, trips, taken, ends = outcomes.T
+    return Replay(waits, trips, taken.astype(int), taken == nearest, ends, np.array(busy))
 
 
 def calls_under_way(call_s: Array, end_s: Array) -> Array:
