@@ -1,5 +1,6 @@
 """Travel times over a road network, by bounded Dijkstra between points anywhere on its links."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,12 @@ from shapely.ops import substring
 
 from pipeline.errors import InputError
 from pipeline.geo import Array
+from pipeline.roads.graphs import quickest_arcs, thinned
 from pipeline.roads.network import Network
 from pipeline.roads.speeds import Driving, delays, link_seconds
-from pipeline.roads.travel import Spots, Travel
+from pipeline.roads.travel import Spots, Travel, batches
+
+_THIN_FROM = 200  # origins; thinning the graph costs about as much as 100 searches
 
 
 class Router(Travel):
@@ -45,10 +49,7 @@ class Router(Travel):
     def _arcs(self, forward: Array, backward: Array) -> tuple[sparse.csr_array, Array]:
         """The quickest arc for each pair of nodes, and the link behind each stored entry."""
         tail, head, time = (np.r_[self._start, self._end], np.r_[self._end, self._start], np.r_[forward, backward])
-        order = np.lexsort((time, head, tail))
-        order = order[np.r_[True, (np.diff(tail[order]) != 0) | (np.diff(head[order]) != 0)] & np.isfinite(time[order])]
-        starts = np.searchsorted(tail[order], np.arange(self._width + 1)).astype(np.int32)
-        graph = sparse.csr_array((time[order], head[order].astype(np.int32), starts), shape=(self._width,) * 2)
+        graph, order = quickest_arcs(tail, head, time, self._width)
         return graph, order % len(forward)
 
     def locate(self, xy: Array, max_snap_m: float | None = None) -> Spots:
@@ -70,9 +71,9 @@ class Router(Travel):
         start, end = _part(to_start[spots.link], spots.fraction), _part(to_end[spots.link], 1 - spots.fraction)
         return start + access, end + access
 
-    def _with_origins(self, origins: Spots) -> sparse.csr_array:
+    def _with_origins(self, graph: sparse.csr_array, origins: Spots) -> sparse.csr_array:
         """The graph plus a node for each origin, from which arcs lead only outwards."""
-        graph, size = self._graph, self._width + len(origins)
+        size = self._width + len(origins)
         times = np.column_stack(self._legs(origins, self.backward_s, self.forward_s)).ravel() + self.driving.start_s
         heads = np.c_[self._start[origins.link], self._end[origins.link]].ravel()
         starts = np.r_[graph.indptr, graph.nnz + 2 * np.arange(1, len(origins) + 1)].astype(np.int32)
@@ -88,8 +89,16 @@ class Router(Travel):
             along + (origins.snap_m + scenes.snap_m) * 3.6 / self.driving.access_kph + self.driving.start_s
         )
 
-    def _block(self, origins: Spots, scenes: Spots, limit_s: float) -> tuple[Array, Array]:
-        graph, sources = self._with_origins(origins), self._width + np.arange(len(origins))
+    def _blocks_of(self, origins: Spots, scenes: Spots, limit_s: float) -> Iterator[tuple[Array, Array]]:
+        graph = self._graph
+        if len(origins) >= _THIN_FROM:
+            keep, links = np.zeros(self._width, dtype=bool), np.r_[origins.link, scenes.link]
+            keep[self._start[links]] = keep[self._end[links]] = True
+            graph = thinned(graph, keep)
+        return (self._block(graph, some, scenes, limit_s) for some in batches(origins, max(self._width, len(scenes))))
+
+    def _block(self, graph: sparse.csr_array, origins: Spots, scenes: Spots, limit_s: float) -> tuple[Array, Array]:
+        graph, sources = self._with_origins(graph, origins), self._width + np.arange(len(origins))
         which, ends = np.arange(len(scenes)), np.array([self._start[scenes.link], self._end[scenes.link]])
         occupied = np.zeros(len(self._start) + 1, dtype=bool)  # the last entry stands for "no link"
         occupied[origins.link[origins.link >= 0]] = True
@@ -113,7 +122,7 @@ class Router(Travel):
 
     def route(self, origin: Spots, scene: Spots, limit_s: float = np.inf) -> Any:
         reached, before = dijkstra(
-            self._with_origins(origin), indices=self._width, limit=limit_s + 1, return_predecessors=True
+            self._with_origins(self._graph, origin), indices=self._width, limit=limit_s + 1, return_predecessors=True
         )
         ends = np.r_[self._start[scene.link], self._end[scene.link]]
         totals = reached[ends] + np.concatenate(self._legs(scene, self.forward_s, self.backward_s))

@@ -38,21 +38,17 @@ class Travel:
 
     def __init__(self, driving: Driving, *, blocks: bool = False) -> None:
         self.driving, self._blocks = driving, blocks
-        self._width = 1
 
     def locate(self, xy: Array, max_snap_m: float | None = None) -> Spots:
         return Spots(xy, np.zeros(len(xy), dtype=int), np.zeros(len(xy)), np.zeros(len(xy)))
 
-    def _block(self, origins: Spots, scenes: Spots, limit_s: float) -> tuple[Array, Array]:
-        """The scenes that may be within the limit (all, without one), and origin x those scenes' seconds."""
-        dx, dy = (np.abs(origins.xy[:, None, axis] - scenes.xy[:, axis]) for axis in (0, 1))
-        metres = dx + dy if self._blocks else np.hypot(dx, dy) * self.driving.detour
-        pace = 3.6 / self.driving.even_kph * self.driving.congestion
-        return np.arange(len(scenes)), metres * pace + self.driving.start_s
-
     def _blocks_of(self, origins: Spots, scenes: Spots, limit_s: float) -> Iterator[tuple[Array, Array]]:
-        step = int(np.clip(4e6 // max(self._width, len(scenes)), 1, 96))
-        return (self._block(origins[at : at + step], scenes, limit_s) for at in range(0, len(origins), step))
+        """For each batch of origins: the scenes that may be within the limit, and origin x those scenes' seconds."""
+        pace = 3.6 / self.driving.even_kph * self.driving.congestion
+        for some in batches(origins, len(scenes)):
+            dx, dy = (np.abs(some.xy[:, None, axis] - scenes.xy[:, axis]) for axis in (0, 1))
+            metres = dx + dy if self._blocks else np.hypot(dx, dy) * self.driving.detour
+            yield np.arange(len(scenes)), metres * pace + self.driving.start_s
 
     def seconds(self, origins: Spots, scenes: Spots) -> Array:
         """Scene x origin times, inf where there is no way."""
@@ -81,6 +77,12 @@ class Travel:
         return shapely.linestrings(np.r_[origin.xy, scene.xy])
 
 
+def batches(origins: Spots, width: int) -> Iterator[Spots]:
+    """The origins, few enough at a time that a row of `width` numbers for each stays small."""
+    step = int(np.clip(4e6 // max(width, 1), 1, 96))
+    return (origins[at : at + step] for at in range(0, len(origins), step))
+
+
 def _refuse_too_many(pairs: int) -> None:
     if pairs > limits.TRAVEL_PAIRS:
         raise InputError(
@@ -94,14 +96,14 @@ class Rescaled(Travel):
 
     def __init__(self, base: Travel, function: Callable[[Array], Array], inverse: Callable[[float], float]) -> None:
         super().__init__(base.driving)
-        self._base, self._function, self._inverse, self._width = base, function, inverse, base._width
+        self._base, self._function, self._inverse = base, function, inverse
 
     def locate(self, xy: Array, max_snap_m: float | None = None) -> Spots:
         return self._base.locate(xy, max_snap_m)
 
-    def _block(self, origins: Spots, scenes: Spots, limit_s: float) -> tuple[Array, Array]:
-        which, block = self._base._block(origins, scenes, self._inverse(limit_s) + 1e-6)
-        return which, self._function(block)
+    def _blocks_of(self, origins: Spots, scenes: Spots, limit_s: float) -> Iterator[tuple[Array, Array]]:
+        for which, block in self._base._blocks_of(origins, scenes, self._inverse(limit_s) + 1e-6):
+            yield which, self._function(block)
 
     def route(self, origin: Spots, scene: Spots, limit_s: float = np.inf) -> Any:
         return self._base.route(origin, scene, self._inverse(limit_s))

@@ -130,6 +130,8 @@ def test_times_and_routes_equal_networkx_on_the_demo():
     expected = np.array([[found[f"spot {k}"] for found in lengths] for k in range(80)]) + access + access[:, None]
     np.testing.assert_allclose(model.seconds(spots, spots), expected)
     np.testing.assert_allclose(model.matrix(spots, spots, 200).toarray(), np.where(expected <= 200, expected, 0))
+    many = spots + spots + spots  # enough origins for the graph to be thinned first
+    np.testing.assert_allclose(model.seconds(many, spots), np.tile(expected, 3))
     metres = Router(model.network, Driving(**FLAT))
     for a, b in zip(range(40), range(1, 80, 2), strict=True):
         assert metres.route(spots[[a]], spots[[b]]).length == pytest.approx(
