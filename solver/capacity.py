@@ -59,6 +59,16 @@ def capacitated_coverage(
     return Solution.of(fixed, free[sites], value, slack * (slack > 1e-7 * value), maximise=True)
 
 
+def _by_shift(by_site: sparse.csc_array, period: Array) -> tuple[Array, Matrix]:
+    """The site of each shift that reaches any point, and the shift x point matrix."""
+    site = arrays.per_entry(by_site, np.arange(by_site.shape[1], dtype=np.int32))
+    period = period.astype(np.int32)
+    point = by_site.indices[np.lexsort((period[by_site.indices], site))]
+    opens = np.flatnonzero(np.diff(site, prepend=-1) | np.diff(period[point], prepend=-1))
+    entries = (np.ones(len(point), np.float32), point, np.r_[opens, len(point)].astype(np.int32))
+    return site[opens], sparse.csr_array(entries, shape=(len(opens), len(period)))
+
+
 class _Service:
     """Columns are shifts: one site in one period. A price is the share of a point's weight offered to sites."""
 
@@ -70,18 +80,14 @@ class _Service:
         sites = np.r_[fixed, free]
         by_site = reach[first][:, sites].tocsc()
         self._by_site, self._capacity = by_site, np.minimum(capacity[sites], weight.sum())
-        shift = arrays.per_entry(by_site, np.arange(len(sites))) * self._n_periods + self._period[by_site.indices]
         if self._n_periods == 1:
-            shifts, self._shifts = np.arange(len(sites)), by_site.T.astype(np.float32)
+            self._shift_site, self._shifts = np.arange(len(sites)), by_site.T.astype(np.float32)
         else:
-            shifts, row = np.unique(shift, return_inverse=True)
-            entries = (np.ones(len(row), np.float32), (row, by_site.indices))
-            self._shifts = sparse.csr_array(entries, shape=(len(shifts), len(first)))
-        self._shift_site = shifts // self._n_periods
+            self._shift_site, self._shifts = _by_shift(by_site, self._period)
         self.n_entries = by_site.nnz
         self.top_prices = self.price_scale = self._weight
         self.start_prices = self._weight / 2
-        self._rent = np.zeros(len(shifts))
+        self._rent = np.zeros(len(self._shift_site), dtype=np.float32)
         whole = not (np.r_[self._weight, self._capacity] % 1).any()
         self._unit = 1.0 if whole else 1e14 / max(weight.sum(), 1e-300) / self._n_periods
 
@@ -141,10 +147,13 @@ class _Service:
     def scores(self, prices: Array) -> tuple[float, Array]:
         # Each shift is a knapsack; charging any rent for its capacity gives an upper bound on it.
         offers = np.maximum(prices[:, None] - self._weight[:, None] * _RENTS[:-1], 0).astype(np.float32)
-        takings = np.c_[self._shifts @ offers, np.zeros(len(self._rent))] * (1 + 1e-4)  # covers float32 error
-        takings += self._capacity[self._shift_site, None] * _RENTS
-        self._rent = _RENTS[takings.argmin(axis=1)]
-        score = np.bincount(self._shift_site, takings.min(axis=1), len(self._capacity))
+        room = self._capacity[self._shift_site]
+        least, self._rent = room * 1.0, np.ones(len(room), dtype=np.float32)  # at the full rent no offer is taken
+        for rent, offered in zip(_RENTS[-2::-1], (self._shifts @ offers).T[::-1], strict=True):
+            takings = offered * (1 + 1e-4) + room * rent  # the margin covers float32 error
+            self._rent[takings <= least] = rent
+            np.minimum(least, takings, out=least)
+        score = np.bincount(self._shift_site, least, len(self._capacity))
         return float((self._weight - prices).sum() + score[: self._n_fixed].sum()), score[self._n_fixed :]
 
     def slope(self, prices: Array, sites: Array, fraction: Array) -> Array:
