@@ -230,7 +230,7 @@ def _service(work: Workspace, service: str, room: Any) -> Findings:
     worst, uneven = (after[key] - before[key] for key in ("worst_s", "gini"))
     metrics = [
         Metric(f"{name}: worst response", style.minutes(after["worst_s"]), f"{worst:+.0f} s"),
-        Metric(f"{name}: Gini of loads", f"{after['gini']:.2f}", f"{uneven:+.2f}"),
+        Metric(f"{name}: Gini of loads", f"{after['gini']:.2f}", f"{uneven:+z.2f}"),
     ]
     maps, charts = [], []
     for stage in (start, _BALANCED):

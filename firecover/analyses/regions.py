@@ -137,7 +137,10 @@ def regions(work: Workspace) -> Findings:
         f"{len(table) - len(empty)} of {style.plural(len(table), 'site')} have a region that meets all the "
         "conditions. The land that keeps "
         f"{keep:.0%} of a site's gain is typically {style.area(zone_table['area_km2'].median(), work.study.units)}.",
-        *(f"{row.site} of the {row.plan} plan has no region: {row.empty_because}." for row in empty.itertuples()),
+        *(
+            f"There is no region for {style.listed(f'{row.site} ({row.plan})' for row in sites.itertuples())}: {cause}."
+            for cause, sites in empty.groupby("empty_because", sort=False)
+        ),
     ]
     tables = [
         Table("site_regions", "Site regions", table, percent=("best_gain_kept",)),

@@ -44,6 +44,13 @@ def _ground() -> tuple[Any, Any]:
     return city.grid(work), travel.backdrop(work) if current.study.demo or not current.tiles else None
 
 
+def _map_size(abreast: int) -> tuple[int, int]:
+    """The pixels into which the city is fitted. The server cannot see the window, but a phone says what it is."""
+    if "Mobi" in st.context.headers.get("User-Agent", ""):
+        return 330, 360
+    return (640, 480) if abreast == 1 else (420, 400)
+
+
 def _map(
     picture: Map, name: str, size: tuple[int, int], ground: tuple[Any, Any], on_click: Callable[[str], None] | None
 ) -> None:
@@ -97,7 +104,7 @@ def _maps(maps: Sequence[Map], key: str, ground: tuple[Any, Any], on_click: Call
             _map(
                 picture,
                 f"map:{key}:{side}:{len(row)}:{id(ground[0])}",
-                (640, 480) if len(row) == 1 else (420, 400),
+                _map_size(len(row)),
                 ground,
                 on_click,
             )

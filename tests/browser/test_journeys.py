@@ -84,6 +84,12 @@ def test_a_risk_officer_compares_weightings_and_is_told_when_the_result_is_outda
     visitor.goes_to("Stations", "2 new stations")
 
 
+def test_a_phone_sees_the_whole_city(visit):
+    visitor = visit(width=390, user_agent="Mozilla/5.0 (Linux; Android 14) Mobile Safari")
+    x = visitor.drawn(style.PROPOSED)[:, 0]
+    assert 2 < x.min() < x.max() < visitor.picture().shape[1] - 3
+
+
 def test_what_if_clicks_undo_and_scenarios(visit):
     visitor = visit("what-if", "With no change")
     x, y = visitor.drawn(style.STATION)[20]
