@@ -1,7 +1,6 @@
 """The app in Chromium: start-up, clicks, memory from a clean install, and five users at once."""
 
 import os
-import re
 import statistics
 import subprocess
 import sys
@@ -14,7 +13,7 @@ import pandas as pd
 
 import data
 import firecover
-from benchmarks.measure import row, shared
+from benchmarks.measure import peak_mb, row, shared
 from firecover import studyfile, style
 from firecover.settings import Study
 from firecover.workspace import Workspace
@@ -142,10 +141,7 @@ def _hosted(browser: Any, folder: Path) -> None:
             visitor.goes_to(title, text)
             for label, answer in buttons.items():
                 visitor.presses(label, answer)
-            row(
-                f"peak MB after {title}",
-                int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[0]) // 1024,
-            )
+            row(f"peak MB after {title}", peak_mb(process.pid))
         visitor.context.close()
         _five_users(browser, url, folder)
 

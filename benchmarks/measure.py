@@ -34,14 +34,18 @@ def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tupl
     return function(*arguments, **options), time.perf_counter() - start
 
 
-def medians(*functions: Callable[[], Any], runs: int = 5) -> list[float]:
-    """Each function's median seconds. They take turns, so that a busy spell of the machine slows them alike."""
-    return list(np.median([[timed(function)[1] for function in functions] for _ in range(runs)], axis=0))
+def medians(*functions: Callable[[], Any]) -> list[float]:
+    """Each function's median seconds of five. They take turns, so that a busy spell of the machine slows them alike."""
+    return list(np.median([[timed(function)[1] for function in functions] for _ in range(5)], axis=0))
+
+
+def peak_mb(pid: int) -> float:
+    """A process's peak resident memory (Linux)."""
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]) / 1024
 
 
 def _with_peak(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Any, float]:
-    result = function(*arguments)
-    return result, int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+    return function(*arguments), peak_mb(os.getpid())
 
 
 def alone(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
