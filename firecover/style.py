@@ -51,7 +51,7 @@ def plural(count: float, noun: str) -> str:
 
 def points(change: float) -> str:
     """A change in a share, in percentage points."""
-    return f"{change * 100:+.1f} points"
+    return f"{change * 100:+z.1f} points"
 
 
 def minutes(seconds: float) -> str:

@@ -116,7 +116,7 @@ def _head_start(work: Workspace, service: str) -> tuple[str, float, Map, Table]:
     cell = area.locate(*area.plane.lonlat(team.points))
     by_cell = pd.Series(lead).groupby(cell).mean().reindex(range(len(area))).to_numpy()
     labels, colours = ["vehicle first", "up to 1 min", "1 to 2 min", "over 2 min"], (style.WARM[1], *style.COOL[2:])
-    tips = [f"Drone's head start: {seconds:+.0f} s" for seconds in by_cell]
+    tips = [f"Drone's head start: {seconds:+z.0f} s" for seconds in by_cell]
     cells = style.banded("Drone's head start", area, by_cell, [0, 60, 120], labels, colours, tips)
     layers: list[Any] = [cells, bases.marks(team.facilities[team.n_ground :], "Drone base")]
     frame = drawing.cell_frame(work, service=service, head_start_s=by_cell.round()).dropna(subset="head_start_s")
@@ -229,7 +229,7 @@ def _service(work: Workspace, service: str, room: Any) -> Findings:
     )
     worst, uneven = (after[key] - before[key] for key in ("worst_s", "gini"))
     metrics = [
-        Metric(f"{name}: worst response", style.minutes(after["worst_s"]), f"{worst:+.0f} s"),
+        Metric(f"{name}: worst response", style.minutes(after["worst_s"]), f"{worst:+z.0f} s"),
         Metric(f"{name}: Gini of loads", f"{after['gini']:.2f}", f"{uneven:+z.2f}"),
     ]
     maps, charts = [], []

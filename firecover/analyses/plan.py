@@ -43,7 +43,7 @@ def comparison_metrics(work: Workspace, today: Layout, after: Layout) -> list[Me
         Metric(
             "Mean travel",
             style.minutes(mean_s(work, after)),
-            f"{mean_s(work, after) - mean_s(work, today):+.0f} s" if len(today.stations) else None,
+            f"{mean_s(work, after) - mean_s(work, today):+z.0f} s" if len(today.stations) else None,
         ),
     ]
     if work.study.travel.calibrated:

@@ -121,7 +121,7 @@ def _local_maps(work: Workspace, local: LocalRisk) -> list[Map]:
     labels = ["lowers risk a lot", "lowers it", "matters little", "raises it", "raises it a lot"]
 
     def layer(name: str, values: Any) -> Cells:
-        tips = [f"{value:+.2f} standard deviations" for value in values]
+        tips = [f"{value:+z.2f} standard deviations" for value in values]
         return style.banded(
             name.capitalize(), city.grid(work), values, [-0.4, -0.1, 0.1, 0.4], labels, style.DIVERGING[::-1], tips
         )
