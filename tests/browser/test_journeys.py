@@ -75,6 +75,7 @@ def test_a_visitor_sees_every_page_of_the_demo_without_a_network(visit):
 
 def test_a_risk_officer_compares_weightings_and_is_told_when_the_result_is_outdated(visit):
     visitor = visit("compare", "sites agree", color_scheme="dark")
+    visitor.page.locator(driving.MAP).nth(1).wait_for()  # the right map may appear first, and be taken for the left
     fire, rescue = (visitor.drawn(style.PROPOSED, side).mean(axis=0) for side in (0, 1))
     assert np.linalg.norm(fire - rescue) > 10
     visitor.page.get_by_test_id("stNumberInputStepDown").first.click()
