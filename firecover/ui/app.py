@@ -37,7 +37,9 @@ def main() -> None:
     with st.spinner("Preparing the demo city"):
         current = session()
         current.workspace()
+    current.mirror.begin()
     controls.sidebar()
+    current.mirror.turn_to(chosen.title)
     notice = st.empty()
     if current.refusal:
         notice.error(plain(current.refusal), icon=":material/error:")
@@ -46,4 +48,5 @@ def main() -> None:
     following = [page.title for page in pages].index(chosen.title) + 1
     if following < len(pages):
         st.page_link(pages[following], label=f"Next: {pages[following].title}", icon=":material/arrow_forward:")
+    current.mirror.finish()
     heap.give_back()

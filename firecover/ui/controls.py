@@ -1,6 +1,7 @@
 """Widgets for the study's settings, built from their definitions, and boxes for its files."""
 
 import types
+from collections.abc import Hashable
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 import pandas as pd
@@ -26,10 +27,10 @@ def _name(option: Any) -> str:
     return "Default" if option is None else _NAMES.get(option, str(option))
 
 
-def _bound(path: str, value: Any) -> dict[str, Any]:
+def _bound(path: str, value: Any, *shape: Hashable) -> dict[str, Any]:
     """Widget arguments that tie it to a setting. The study is the one truth, so settings carry across pages."""
     key, field = f"setting:{path}", field_of(path)
-    st.session_state[key] = value
+    session().mirror.show(key, value, *shape)
     return {
         "label": field.title,
         "help": field.description,
@@ -158,7 +159,7 @@ def sidebar() -> None:
             options=options,
             format_func=lambda name: _name(name or "emergency"),
             placeholder=_name("emergency"),
-            **_bound("weighting", study.weighting),
+            **_bound("weighting", study.weighting, *options),
         )
         if "mix" in (study.weighting, *study.compare.weightings):
             st.slider(
@@ -166,13 +167,8 @@ def sidebar() -> None:
             )
         st.number_input(min_value=0, step=1, **_bound("new", study.new))
         minutes = travel.limit_s(current.workspace()) / 60
-        st.slider(
-            min_value=min(1.0, minutes),
-            max_value=max(15.0, minutes),
-            step=0.1,
-            format="%g",
-            **_bound("minutes", minutes),
-        )
+        least, most = min(1.0, minutes), max(15.0, minutes)
+        st.slider(min_value=least, max_value=most, step=0.1, format="%g", **_bound("minutes", minutes, least, most))
         with st.expander("Display"):
             setting("units")
             current.tiles = st.toggle(

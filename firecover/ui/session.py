@@ -12,6 +12,7 @@ from firecover.findings import Findings
 from firecover.settings import Scenario, Study
 from firecover.ui.demo import DEMO, demo_memory
 from firecover.ui.launch import SOLVER_VARIABLE, STUDY_VARIABLE
+from firecover.ui.mirror import Mirror
 from firecover.workspace import Memory, Upload, Workspace
 from pipeline.errors import InputError
 from pipeline.files.source import Source
@@ -33,6 +34,7 @@ class Session:
     drafts: list[Scenario] = field(default_factory=lambda: [DRAFT])
     shown: dict[str, tuple[Findings, Any]] = field(default_factory=dict)
     tiles: bool = field(default_factory=lambda: not os.environ.get("FIRECOVER_NO_TILES"))
+    mirror: Mirror = field(default_factory=Mirror)
     moving: str | None = None
     refusal: str | None = None
     revision: int = 0  # changing it gives upload boxes and table editors a fresh start

@@ -40,7 +40,7 @@ def _scenario_choice() -> None:
     names = {"optimum": "The optimum", "today": "Nothing: today alone"} | {
         s.name: s.name for s in current.study.scenarios
     }
-    st.session_state["examined"] = current.study.scenario if current.study.scenario in names else None
+    current.mirror.show("examined", current.study.scenario if current.study.scenario in names else None, *names)
     st.selectbox(
         "Set today beside",
         list(names),

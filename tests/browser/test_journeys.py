@@ -7,10 +7,12 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 import data
 import firecover
 from firecover import style
+from firecover.settings import field_of
 from tests import cities, driving
 
 pytestmark = pytest.mark.browser
@@ -83,6 +85,21 @@ def test_a_risk_officer_compares_weightings_and_is_told_when_the_result_is_outda
     assert "outdated" not in visitor.presses("Update", "of 2 sites")
     visitor.presses("Where exactly", "have a region")
     visitor.goes_to("Stations", "2 new stations")
+
+
+def test_a_setting_carries_to_another_page_and_back(visit):
+    visitor = visit()
+    box = visitor.page.get_by_role("spinbutton", name=field_of("travel.congestion").title)
+    visitor.page.get_by_text("Travel times", exact=True).click()
+    box.fill("1.5")
+    box.press("Enter")
+    for title, text, fold in (
+        ("Service areas", "stations arrive", "Service and travel settings"),
+        ("Stations", "would bring", "Travel times"),
+    ):
+        visitor.goes_to(title, text)
+        visitor.page.get_by_text(fold, exact=True).click()
+        expect(box).to_have_value("1.5", timeout=driving.WAIT_MS)
 
 
 def test_a_phone_sees_the_whole_city(visit):

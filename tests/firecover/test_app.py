@@ -82,3 +82,22 @@ def test_every_setting_has_a_widget_that_changes_the_study():
     session = app.session_state["session"]
     assert (session.study.siting.capacity, session.study.travel.speeds) == (300, "chen")
     assert "at least 2" in session.refusal and not app.exception
+
+
+def _whole_app():
+    from firecover.ui.app import main
+
+    main()
+
+
+@pytest.mark.filterwarnings("ignore::ResourceWarning")
+def test_a_value_is_sent_to_the_browser_only_when_it_lacks_it():
+    app = AppTest.from_function(_whole_app, default_timeout=120).run()
+    app.slider("setting:minutes").set_value(3.3).run()
+    assert app.session_state["session"].study.minutes == 3.3
+    assert not app.slider("setting:minutes").proto.set_value and not app.number_input("setting:new").proto.set_value
+    for minutes in (20.0, 5.0):  # as an opened study would; the slider's range changes too
+        app.session_state["session"].change({"minutes": minutes})
+        slider = app.run().slider("setting:minutes")
+        assert slider.proto.set_value and slider.value == minutes
+    assert not app.exception
