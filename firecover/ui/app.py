@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from firecover.ui import controls, data_page, heap, views, whatif_page
+from firecover.ui import controls, data_page, heap, uploads, views, whatif_page
 from firecover.ui.session import session
 from firecover.ui.text import plain
 
@@ -30,12 +30,14 @@ _STYLE = """<style>
 
 def main() -> None:
     heap.share_between_threads()
+    uploads.keep_replies()
     st.set_page_config(page_title="firecover", layout="wide")
     st.html(_STYLE)
     pages = [st.Page(view, title=title, url_path=path, default=path == "stations") for title, path, view in _PAGES]
     chosen = st.navigation(pages, position="top")
     with st.spinner("Preparing the demo city"):
         current = session()
+        uploads.take()
         current.workspace()
     current.mirror.begin()
     controls.sidebar()

@@ -1,4 +1,4 @@
-"""Widgets for the study's settings, built from their definitions, and boxes for its files."""
+"""Widgets for the study's settings, built from their definitions."""
 
 import types
 from collections.abc import Hashable
@@ -8,7 +8,8 @@ import pandas as pd
 import streamlit as st
 
 from firecover import travel
-from firecover.settings import Section, Study, Weighting, field_of
+from firecover.settings import Section, Weighting, field_of
+from firecover.ui import uploads
 from firecover.ui.session import session, solver_cap_s
 from firecover.ui.text import plain
 
@@ -126,26 +127,6 @@ def expert(title: str, *paths: str) -> None:
             setting(path)
 
 
-def uploader(role: str, label: str | None = None, place: str = "page") -> None:
-    current, field = session(), Study.model_fields[role]
-    key, many = f"upload:{place}:{role}:{current.revision}", isinstance(getattr(current.study, role), tuple)
-
-    def take() -> None:
-        given = st.session_state[key]
-        if given:
-            current.set_files(role, [(file.name, file.getvalue()) for file in (given if many else [given])])
-
-    st.file_uploader(
-        label or str(field.title), accept_multiple_files=many, help=field.description, key=key, on_change=take
-    )
-    if names := current.study.file_names(role):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(plain(", ".join(names)))
-            st.button(
-                "Remove", key=f"remove:{place}:{role}", type="tertiary", on_click=current.set_files, args=(role, [])
-            )
-
-
 def sidebar() -> None:
     current = session()
     study = current.study
@@ -153,7 +134,7 @@ def sidebar() -> None:
         st.markdown("### firecover")
         if study.demo:
             st.caption("You are looking at a synthetic demo city. Drop in your own log to plan for yours.")
-        uploader("incidents", "Your incident log", "sidebar")
+        uploads.box("incidents", "Your incident log")
         options = [None, *(name for name in get_args(Weighting) if name != "emergency" or study.weighting == name)]
         st.selectbox(
             options=options,

@@ -10,7 +10,7 @@ from firecover import inputs
 from firecover.analyses.check import check
 from firecover.findings import Findings
 from firecover.studyfile import FILE_ROLES
-from firecover.ui import controls, show
+from firecover.ui import controls, show, uploads
 from firecover.ui.demo import DEMO
 from firecover.ui.session import session
 from firecover.ui.text import plain
@@ -23,7 +23,7 @@ def _uploaders(roles: list[str]) -> None:
     for start in range(0, len(roles), 3):
         for place, role in zip(st.columns(3), roles[start : start + 3], strict=False):
             with place:
-                controls.uploader(role)
+                uploads.box(role)
 
 
 def _columns() -> None:
@@ -86,9 +86,10 @@ def _open_study() -> None:
 
 def page() -> None:
     current = session()
-    found = show.computed(check)
-    if found:
-        show.findings(replace(found, charts=(), tables=(), notes=()), lead=True)
+    with st.container():  # one element however much it says: a box below that moved would drop its upload
+        found = show.computed(check)
+        if found:
+            show.findings(replace(found, charts=(), tables=(), notes=()), lead=True)
     st.subheader("Your files", anchor=False, divider="gray")
     st.caption(
         "The incident log, in the sidebar, is enough. Each of these improves the answer. Files stay on the machine "

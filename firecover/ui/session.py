@@ -1,6 +1,8 @@
 """One visitor's study, files and results. All of it lives in that visitor's session, and goes with it."""
 
 import os
+import threading
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -37,7 +39,9 @@ class Session:
     mirror: Mirror = field(default_factory=Mirror)
     moving: str | None = None
     refusal: str | None = None
-    revision: int = 0  # changing it gives upload boxes and table editors a fresh start
+    revision: int = 0  # changing it gives the study's box and table editors a fresh start
+    taken: Counter[str] = field(default_factory=Counter)  # uploads so far, by role
+    taking: threading.Lock = field(default_factory=threading.Lock)
 
     def workspace(self) -> Workspace:
         if self.study == DEMO and not self.uploads:

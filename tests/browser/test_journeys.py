@@ -166,8 +166,9 @@ def test_minneapolis_gives_the_same_plan_in_the_app_as_on_the_command_line(visit
         "pois": "Places",
         "population": "Population",
     }.items():
-        visitor.uploads(label, files[role])
-        visitor.sees(files[role].rsplit("/", 1)[1])
+        visitor.uploads(label, files[role])  # without waiting for the one before
+    for path in files.values():
+        visitor.page.get_by_test_id("stCaptionContainer").filter(has_text=path.rsplit("/", 1)[1]).first.wait_for()
     for _ in range(10):
         visitor.page.get_by_role("slider").press("ArrowLeft")
     text = visitor.goes_to("Stations", "reached in 3 minutes from")

@@ -5,12 +5,15 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pytest
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.runtime.forward_msg_queue import ForwardMsgQueue
 from streamlit.testing.v1 import AppTest
 
 import data
 import firecover
 from firecover.analyses.plan import plan
 from firecover.settings import Study
+from firecover.ui import uploads
 from firecover.ui.launch import options
 from firecover.ui.session import Session
 from firecover.ui.text import plain
@@ -47,6 +50,15 @@ def test_replaced_files_are_forgotten():
     session.set_files("incidents", [("a.csv", buffer.getvalue())])
     session.set_files("incidents", [("../b.csv", b"x")])
     assert list(session.uploads) == ["b.csv"] and not session.study.demo
+
+
+def test_a_new_run_keeps_the_reply_that_an_upload_waits_for():
+    uploads.keep_replies()
+    queue, reply = ForwardMsgQueue(), ForwardMsg()
+    reply.file_urls_response.response_id = "1"
+    queue.enqueue(reply)
+    queue.clear(retain_lifecycle_msgs=True)
+    assert queue.flush() == [reply]
 
 
 def test_the_launcher_stays_local_and_quiet():
