@@ -68,22 +68,6 @@ def _classes(found: Findings, name: str, label: str, path: str, classes: list[st
     controls.rules(path)
 
 
-def _open_study() -> None:
-    current = session()
-    key = f"study:{current.revision}"
-
-    def take() -> None:
-        if file := st.session_state[key]:
-            current.open(file.name, file.getvalue())
-
-    st.file_uploader(
-        "Open a saved study",
-        help="A .firecover file, or a study.toml for files that you have uploaded.",
-        key=key,
-        on_change=take,
-    )
-
-
 def page() -> None:
     current = session()
     with st.container():  # one element however much it says: a box below that moved would drop its upload
@@ -118,7 +102,7 @@ def page() -> None:
             st.dataframe(pd.DataFrame(data.vocabulary("incident_types")), hide_index=True)
     reading = ("encoding", "date_order", "timezone", "density_per", "speed_unit")
     controls.expert("Coordinate system, dates and encoding", "crs", *(f"reading.{name}" for name in reading))
-    _open_study()
+    uploads.study_box()
     with st.container(horizontal=True):
         for path in sorted(data.DEMO.glob("*.csv")):
             show.download(plain(f"Template: {path.name}"), path.read_bytes, path.name, path.name, type="tertiary")

@@ -39,8 +39,8 @@ class Session:
     mirror: Mirror = field(default_factory=Mirror)
     moving: str | None = None
     refusal: str | None = None
-    revision: int = 0  # changing it gives the study's box and table editors a fresh start
-    taken: Counter[str] = field(default_factory=Counter)  # uploads so far, by role
+    revision: int = 0  # changing it gives forms, table editors and map selections a fresh start
+    taken: Counter[str] = field(default_factory=Counter)  # uploads so far, by box
     taking: threading.Lock = field(default_factory=threading.Lock)
 
     def workspace(self) -> Workspace:
@@ -84,7 +84,6 @@ class Session:
 
     def open(self, name: str, content: bytes) -> None:
         """A saved study brings its files; a study.toml may use only files that were uploaded already."""
-        self.revision += 1
         try:
             study, uploads = studyfile.open_study(Source.of_bytes(name, content))
             if uploads is None:

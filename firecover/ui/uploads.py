@@ -1,4 +1,4 @@
-"""Boxes for the study's files. Several may be busy at once, so each is emptied by its own upload alone."""
+"""Boxes for a study and its files. Several may be busy at once, so each is emptied by its own upload alone."""
 
 import streamlit as st
 from streamlit.runtime import forward_msg_queue
@@ -32,6 +32,17 @@ def take() -> None:
                 files = given if isinstance(given, list) else [given]
                 current.set_files(role, [(file.name, file.getvalue()) for file in files])
                 current.taken[role] += 1
+        if saved := st.session_state.get(_key(current, "study")):
+            current.open(saved.name, saved.getvalue())
+            current.taken["study"] += 1
+
+
+def study_box() -> None:
+    st.file_uploader(
+        "Open a saved study",
+        help="A .firecover file, or a study.toml for files that you have uploaded.",
+        key=_key(session(), "study"),
+    )
 
 
 def box(role: str, label: str | None = None) -> None:
