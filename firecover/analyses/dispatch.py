@@ -61,8 +61,9 @@ def _service(work: Workspace, task: Duty) -> Findings:
     without, within = task.comparable(free, bound)
     if task.borders and without:
         caveat = ", on days that are served as fully with them" if bound.short.any() else ""
-        said += f" Brigade borders add {within / without - 1:.1%}{caveat}."
-        metrics.append(Metric(f"Borders add to {task.service[:-1]} trips", f"{within / without - 1:+z.1%}"))
+        added = within / without - 1
+        said += f" Brigade borders add {added:.1%}{caveat}."
+        metrics.append(Metric(f"Borders add to {task.service[:-1]} trips", f"{added:+z.1%}"))
         extra = np.where(bound.short == free.short, bound.travel - free.travel, 0) / scale
         district = city.district_at(work, task.calls.spots.xy)
         costs = pd.DataFrame({"incidents": 1, f"extra_{unit}": extra, "extra_units_short": bound.short - free.short})

@@ -96,15 +96,9 @@ def test_every_setting_has_a_widget_that_changes_the_study():
     assert "at least 2" in session.refusal and not app.exception
 
 
-def _whole_app():
-    from firecover.ui.app import main
-
-    main()
-
-
 @pytest.mark.filterwarnings("ignore::ResourceWarning")
 def test_a_value_is_sent_to_the_browser_only_when_it_lacks_it():
-    app = AppTest.from_function(_whole_app, default_timeout=120).run()
+    app = AppTest.from_file("../../streamlit_app.py", default_timeout=120).run()
     app.slider("setting:minutes").set_value(3.3).run()
     assert app.session_state["session"].study.minutes == 3.3
     assert not app.slider("setting:minutes").proto.set_value and not app.number_input("setting:new").proto.set_value
