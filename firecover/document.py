@@ -4,7 +4,7 @@ import functools
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from firecover.findings import Findings, Map, Metric, Table
 
@@ -71,6 +71,11 @@ class Picture:
     def png(self) -> bytes:
         return self.draw()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A picture goes to another process ready drawn."""
+        drawn = functools.partial(bytes, self.png)
+        return Picture, (self.title, self.description, self.width_mm, self.height_mm, drawn, self.texts)
+
 
 @dataclass(frozen=True)
 class Key:
@@ -103,12 +108,20 @@ Block = Heading | Paragraph | Bullets | Figures | Picture | Legend | Table | Col
 
 
 @dataclass(frozen=True)
+class Exhibit:
+    """One part of an appendix: its `findings`, whose maps and charts have become the `pictures`."""
+
+    findings: Findings
+    pictures: Sequence[Block]
+
+
+@dataclass(frozen=True)
 class Report:
     """Each of `front`, `body` and `appendix` starts a page. Only the appendix is technical.
 
     Attributes:
         title: Used unless the study sets its own.
-        parts: The findings behind it, with every table in full.
+        parts: The findings behind it, without their maps and charts, and with every table in full.
         credits: What must accompany its data wherever that goes.
         paper: The size of the Word file's pages. The layout fits both.
     """

@@ -4,11 +4,11 @@ import contextlib
 import shutil
 import uuid
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from firecover.document import Report
 from firecover.findings import Findings, Table
+from firecover.forks import Forks
 from firecover.output import exports
 from firecover.output.report import to_html, to_word
 from firecover.output.tables import MOST_ROWS
@@ -91,12 +91,16 @@ def write_files(out: Path, files: Mapping[str, bytes], inputs: Collection[Path])
         ) from None
 
 
-def result_files(found: Sequence[Findings], report: Report, study: Study) -> dict[str, bytes]:
+def result_files(found: Sequence[Findings], report: Report, study: Study, forks: Forks) -> dict[str, bytes]:
     """A command's tables, summary and report, by file name."""
-    with ThreadPoolExecutor(1) as meanwhile:  # GDAL and Pillow let the other thread go on while they work
-        tables = meanwhile.submit(dict, exports.files_of(_tables(found, report), report.credits))
-        files = {"report.html": to_html(report, study).encode(), "report.docx": to_word(report, study)}
-        return tables.result() | files | {"summary.json": exports.summary_json(found, report.credits).encode()}
+
+    def tables() -> dict[str, bytes]:
+        return dict(exports.files_of(_tables(found, report), report.credits))
+
+    forked_tables = forks.start(tables)
+    files = {"report.html": to_html(report, study).encode(), "report.docx": to_word(report, study)}
+    files["summary.json"] = exports.summary_json(found, report.credits).encode()
+    return (forked_tables() or tables()) | files
 
 
 def _tables(found: Sequence[Findings], report: Report) -> list[Table]:

@@ -4,6 +4,7 @@ A step remembers which settings and files it read, and is reused whenever those 
 lists its dependencies by hand, and none can be stale.
 """
 
+import contextlib
 import functools
 import hashlib
 import io
@@ -14,8 +15,8 @@ from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 import data
+from firecover.forks import Forks
 from firecover.settings import Section, Study
-from firecover.study.locks import StepLocks
 from firecover.study.meter import Meter
 from pipeline import limits
 from pipeline.errors import InputError
@@ -45,9 +46,13 @@ class _Entry:
 
 
 class Memory:
-    """The latest few results of each step. `shared` is consulted too, but never written to."""
+    """The latest few results of each step. `shared` is consulted too, but never written to.
+
+    `awaited` has the steps that were handed over to a fork, each with the function that fetches its result.
+    """
 
     def __init__(self, keep: int = 3, shared: "Memory | None" = None) -> None:
+        self.awaited: dict[str, Callable[[], None]] = {}
         self._entries: dict[str, list[tuple[Any, _Entry]]] = {}
         self._keep, self._shared, self._lock = keep, shared, threading.Lock()
 
@@ -103,7 +108,6 @@ class Workspace:
         self._overridden: tuple[str, ...] = ()
         self._parent: Workspace | None = None
         self._run = object() if run is None else run
-        self._locks = StepLocks()
         self.meter = Meter()
         self.study = cast(Study, _Watched(study, "", self._note))
 
@@ -112,14 +116,34 @@ class Workspace:
         settings = self.settings.changed(changes)
         other = Workspace(settings, self.uploads, self._memory, self.progress, self._run, disk=self._disk)
         other._parent, other._overridden = self, tuple(changes)
-        other.meter, other._locks = self.meter, self._locks
+        other.meter = self.meter
         return other
 
     def for_another_thread(self) -> "Workspace":
-        """The same work, silent. The two share their results, and neither computes a step that the other is at."""
-        other = Workspace(self.settings, self.uploads, self._memory, run=self._run, disk=self._disk)
-        other._locks = self._locks
-        return other
+        """The same work, silent. The two share their results."""
+        return Workspace(self.settings, self.uploads, self._memory, run=self._run, disk=self._disk)
+
+    def hand_over(self, forks: Forks, *steps: Callable[["Workspace"], Any]) -> None:
+        """Have a fork compute these steps, in order. The first call of any of them waits for the fork.
+
+        This only fills the memory. A step that fails there is computed again where it is called, and raises there.
+        """
+
+        def entries() -> dict[str, _Entry | None]:
+            aside = self.for_another_thread()
+            for each in steps:
+                with contextlib.suppress(Exception):
+                    each(aside)
+            return {_name(each): self._memory.find(_name(each), (), self._current) for each in steps}
+
+        result = forks.start(entries)
+
+        def collect() -> None:
+            for name, entry in (result() or {}).items():
+                if entry is not None:
+                    self._memory.store(name, (), entry, slots=1)
+
+        self._memory.awaited |= dict.fromkeys(map(_name, steps), collect)
 
     def for_this_run_only(self) -> None:
         """Keep the steps under way, and all that use them, from being reused by a later run: their cause may pass."""
@@ -174,8 +198,9 @@ class Workspace:
     def remembered(self, function: Callable[..., _T], arguments: tuple[Any, ...], slots: int) -> _T:
         name = _name(function)
         if (entry := self._memory.find(name, arguments, self._current)) is None:
-            with self._locks.at((name, arguments)):
-                entry = self._memory.find(name, arguments, self._current) or self._computed(function, arguments, slots)
+            if collect := self._memory.awaited.pop(name, None):
+                collect()
+            entry = self._memory.find(name, arguments, self._current) or self._computed(function, arguments, slots)
         for path, value in entry.read.items():
             self._note(path, value)
         return cast(_T, entry.value)

@@ -1,7 +1,6 @@
 """The analyses that make up the report for the council."""
 
-import importlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,26 +8,23 @@ import numpy as np
 from firecover.analyses import riskmap
 from firecover.analyses.decision import decision, for_support
 from firecover.analyses.drones.siting import first_look
-from firecover.analyses.options import menu, scoring
 from firecover.analyses.options.advice import advice
 from firecover.analyses.outcome import by_district
-from firecover.analyses.plan import best_sites
 from firecover.analyses.report_basis import report_basis
 from firecover.analyses.sites import places
-from firecover.document import Block, Bullets, Paragraph, Report, pictures_in
+from firecover.demand import risk as risk_model
+from firecover.document import Block, Bullets, Paragraph, Report
 from firecover.errors import USER_ERRORS
 from firecover.findings import Findings
-from firecover.geography import city
-from firecover.planning import harm
+from firecover.forks import Forks
+from firecover.planning.optimum import optimum
 from firecover.planning.plan import today
 from firecover.planning.scenarios import names_a_plan
 from firecover.presentation import council
-from firecover.presentation.council import choices, words
+from firecover.presentation.council import Topic, choices, words
 from firecover.presentation.council import risk as risk_words
 from firecover.presentation.council.front import front_page
-from firecover.presentation.paper import appendix
 from firecover.presentation.paper.layout import Layout, chart_pairs
-from firecover.study.ahead import Task
 from firecover.study.workspace import Workspace, step
 from firecover.workflows import (
     calibrate,
@@ -48,62 +44,16 @@ from firecover.workflows.commands import Analysis, if_possible, plan_parts, with
 from pipeline.errors import InputError
 
 _EXTRAS: dict[str, Analysis] = {"drones": drones.drones, "dispatch": dispatch.borders, "replay": replay.replay}
-_SUPPORTING: dict[str, Analysis] = {
-    "How we perform": performance.times_in_brief,
-    "Why calls were late": performance.lateness,
-    "Did it work?": performance.changes,
-    "Risk": risk.risk_map,
-    "Options": plan.options,
-    "Fire against technical rescue": lambda work: compare.compare(for_support(work)),
-    "The plan tested on later incidents": robustness.plan_hold_out,
-    "Plans tested on later incidents": lambda work: robustness.hold_out(for_support(work)),
-    "Tested on the future": risk.brief_backtest,
-    "Travel times against the record": calibrate.calibrate,
-}
+
+Section = Callable[[Workspace], list[Block]]
 
 
-@step()
-def _load_matplotlib(work: Workspace) -> None:
-    """A step, so that one thread alone imports it: two that enter a package by different modules can deadlock."""
-    importlib.import_module("firecover.presentation.paper.maps")
-
-
-def _load_writers(work: Workspace) -> None:
-    for module in ("geopandas", "xlsxwriter", "firecover.output.word"):
-        importlib.import_module(module)
-
-
-# The report's slower parts, in two lanes for `computing_ahead`. Each waits for the best sites before it uses them, so
-# that their proof stays with the thread that Ctrl-C reaches.
-PARTS_AHEAD: tuple[list[Task], ...] = (
-    [
-        first_look,
-        performance.response_times,
-        performance.lateness,
-        risk.risk_map,
-        risk.brief_backtest,
-        check.check,
-        performance.changes,
-        _load_matplotlib,
-        harm.closures,
-        scoring.fire_and_rescue_view,
-        calibrate.calibrate,
-        best_sites,
-        robustness.plan_hold_out,
-        _SUPPORTING["Plans tested on later incidents"],
-        _load_writers,
-    ],
-    [city.grid, menu.best_move, best_sites, _SUPPORTING["Fire against technical rescue"]],
-)
-
-
-def council_report(work: Workspace, extras: Iterable[str] = (), *, draw_early: bool = False) -> Report:
+def council_report(work: Workspace, extras: Iterable[str] = ()) -> Report:
     """The recommendation and what supports it. A part that the data cannot support says why.
 
     Args:
         work: the study.
         extras: further analyses for the appendix: any of "drones", "dispatch" and "replay".
-        draw_early: whether to draw each part's pictures at once, while other threads compute the later parts.
 
     Raises:
         InputError: If no plan can be made, or an extra is unknown.
@@ -111,31 +61,28 @@ def council_report(work: Workspace, extras: Iterable[str] = (), *, draw_early: b
     wanted = tuple(extras)
     if unknown := set(wanted) - set(_EXTRAS):
         raise InputError(f"The report cannot include {min(unknown)}. Choose from {', '.join(_EXTRAS)}.")
-    return _report(work, wanted, draw_early)
+    return _report(work, wanted)
+
+
+def share_out(work: Workspace, forks: Forks) -> None:
+    """Plan as far as the best sites, and on the way hand over each topic as soon as what it rests on is computed."""
+    if not forks.allowed:
+        return
+    today(work)
+    risk_model.risk(work)
+    work.hand_over(forks, first_look)
+    work.hand_over(forks, _performance, _risk_map, _data)
+    optimum(work)
+    work.hand_over(forks, _checks)
 
 
 @step()
-def _report(work: Workspace, extras: tuple[str, ...], draw_early: bool) -> Report:
-    first, *others = plan_parts(work.study)
-    as_planned = {"scenario": "optimum", "sites": None}
-    analyses: list[Analysis] = [
-        lambda work: with_doubts(work, first(work)),
-        if_possible("Service", lambda work: plan.evaluate(work.but(as_planned))),
-    ]
-    if names_a_plan(work):
-        title = "The option chosen"
-        analyses.append(if_possible(title, lambda work: replace(plan.evaluate(work), title=title)))
-    supporting = _SUPPORTING | {name.capitalize(): _EXTRAS[name] for name in extras}
-    analyses += [*others, *(if_possible(*named) for named in supporting.items()), check.check]
-    pictures, parts = Layout(report_basis(work)), []
-    for analysis in work.meter.in_turn(analyses):
-        parts.append(part := analysis(work))
-        if draw_early and appendix.is_printed(part):
-            _load_matplotlib(work)
-            for picture in pictures_in(pictures.all_of(part)):
-                _ = picture.png
+def _report(work: Workspace, extras: tuple[str, ...]) -> Report:
+    further = {name.capitalize(): _EXTRAS[name] for name in extras}
+    inquiries = [_plan, _performance, _risk_map, _options, _checks, lambda work: _topic(work, {}, further), _data]
+    topics = [inquiry(work) for inquiry in work.meter.in_turn(inquiries)]
     work.progress("Laying out the report")
-    return council.report(page_one(work, parts[0], pictures), _sections(work, pictures), parts, pictures)
+    return council.report(page_one(work, topics[0].exhibits[0].findings, _layout(work)), topics, _layout(work))
 
 
 def page_one(work: Workspace, leading: Findings, pictures: Layout) -> list[Block]:
@@ -143,32 +90,80 @@ def page_one(work: Workspace, leading: Findings, pictures: Layout) -> list[Block
     return front_page(decision(work), leading, [*trust.of_sites(work), *trust.of_model(work)], pictures)
 
 
-def _sections(work: Workspace, pictures: Layout) -> dict[str, list[Block]]:
-    """The body, by title. A section that does not apply to the study is left out."""
-    writers: dict[str, Callable[[Workspace], list[Block]]] = {
-        "How we perform today": performance.council_blocks,
-        "Where the risk is": lambda work: _risk(work, pictures),
+@step()
+def _layout(work: Workspace) -> Layout:
+    return Layout(report_basis(work))
+
+
+def _topic(work: Workspace, sections: Mapping[str, Section], analyses: Mapping[str, Analysis]) -> Topic:
+    """These sections and analyses, by title. One that the data cannot support says why."""
+    exhibits = [_layout(work).exhibit(if_possible(*titled)(work)) for titled in analyses.items()]
+    written: dict[str, list[Block]] = {}
+    for title, write in sections.items():
+        try:
+            written[title] = write(work)
+        except USER_ERRORS as error:
+            written[title] = [Paragraph(words.why_not(error))]
+    return Topic(written, exhibits)
+
+
+def _plan(work: Workspace) -> Topic:
+    first, *others = (part(work) for part in plan_parts(work.study))
+    services = [if_possible("Service", plan.evaluate)(work.but({"scenario": "optimum", "sites": None}))]
+    if names_a_plan(work):
+        title = "The option chosen"
+        services.append(replace(if_possible(title, plan.evaluate)(work), title=title))
+    return Topic({}, [_layout(work).exhibit(part) for part in (with_doubts(work, first), *services, *others)])
+
+
+@step()
+def _performance(work: Workspace) -> Topic:
+    analyses = {
+        "How we perform": performance.times_in_brief,
+        "Why calls were late": performance.lateness,
+        "Did it work?": performance.changes,
+    }
+    return _topic(work, {"How we perform today": performance.council_blocks}, analyses)
+
+
+@step()
+def _risk_map(work: Workspace) -> Topic:
+    return _topic(work, {"Where the risk is": _risk}, {"Risk": risk.risk_map})
+
+
+def _options(work: Workspace) -> Topic:
+    sections: dict[str, Section] = {
         "The options side by side": lambda work: choices.options(advice(work)),
         "What to build when": _programme,
         "Who gains and who loses": _gains,
         "Distances that insurers rate": _insurance,
-        trust.rescue_question(work): trust.rescue,
-        "How the prediction was checked": trust.prediction,
     }
-    sections: dict[str, list[Block]] = {}
-    for title, write in writers.items():
-        try:
-            sections[title] = write(work)
-        except USER_ERRORS as error:
-            sections[title] = [Paragraph(words.why_not(error))]
-    return {title: blocks for title, blocks in sections.items() if blocks}
+    return _topic(work, sections, {"Options": plan.options})
 
 
-def _risk(work: Workspace, pictures: Layout) -> list[Block]:
+@step()
+def _checks(work: Workspace) -> Topic:
+    sections = {trust.rescue_question(work): trust.rescue, "How the prediction was checked": trust.prediction}
+    analyses: dict[str, Analysis] = {
+        "Fire against technical rescue": lambda work: compare.compare(for_support(work)),
+        "The plan tested on later incidents": robustness.plan_hold_out,
+        "Plans tested on later incidents": lambda work: robustness.hold_out(for_support(work)),
+        "Tested on the future": risk.brief_backtest,
+        "Travel times against the record": calibrate.calibrate,
+    }
+    return _topic(work, sections, analyses)
+
+
+@step()
+def _data(work: Workspace) -> Topic:
+    return Topic({}, [_layout(work).exhibit(check.check(work))])
+
+
+def _risk(work: Workspace) -> list[Block]:
     found, spots = riskmap.risk_map(work), []
     if not all(found.hottest.names):
         spots = places(work, found.grid.plane.xy(*np.transpose(found.hottest.lonlat)))
-    return risk_words.section(found, today(work), spots, pictures)
+    return risk_words.section(found, today(work), spots, _layout(work))
 
 
 def _gains(work: Workspace) -> list[Block]:

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from firecover.findings import Findings
+from firecover.forks import Forks
 from firecover.settings import Study
 from firecover.study import studyfile
-from firecover.study.ahead import computing_ahead
 from firecover.study.workspace import Workspace
 from firecover.workflows import check
 from firecover.workflows.commands import COMMANDS, with_doubts
-from firecover.workflows.council import PARTS_AHEAD, council_report
+from firecover.workflows.council import council_report, share_out
 from pipeline.files.source import Source
 
 
@@ -40,16 +40,22 @@ def findings_of(command: str, work: Workspace) -> list[Findings]:
     return [with_doubts(work, found[0], chosen.doubted), *found[1:]]
 
 
-def execute(command: str, work: Workspace, out: Path | None) -> list[Findings]:
+def execute(command: str, work: Workspace, out: Path | None, *, may_fork: bool = False) -> list[Findings]:
+    """A command's findings, which are also written into the folder `out` if there is one.
+
+    Only a process of our own `may_fork`. It gives the same results, and sooner.
+    """
     if out is None:
         return findings_of(command, work)
     from firecover.workflows.writing import command_report, refuse_unwritable, write_folder
 
     refuse_unwritable(out)
-    with computing_ahead(work, PARTS_AHEAD if command == "plan" else ()):
+    with Forks(allowed=may_fork) as forks:
         with work.meter.part(0, 2):
+            if command == "plan":
+                share_out(work, forks)
             found = findings_of(command, work)
         with work.meter.part(1, 2):
-            report = council_report(work, draw_early=True) if command == "plan" else command_report(work, found)
-    write_folder(out, work, found, report)
+            report = council_report(work) if command == "plan" else command_report(work, found)
+        write_folder(out, work, found, report, forks)
     return found

@@ -10,6 +10,7 @@ from firecover.analyses.plan import best_sites
 from firecover.document import Block, Paragraph
 from firecover.errors import USER_ERRORS
 from firecover.geography import streets
+from firecover.planning.optimum import optimum
 from firecover.presentation.council import checks, trust, words
 from firecover.response import fleet, timing
 from firecover.study.workspace import Workspace
@@ -50,7 +51,7 @@ def prediction(work: Workspace) -> list[Block]:
         "The sites.": lambda: checks.sites(plan_hold_out(work)),
         "The risk map.": lambda: checks.risk_map(backtest.brief(work)),
     }
-    if best_sites(work).outcome.plan.is_today:
+    if optimum(work).is_today:
         del tests["The sites."]
     blocks: list[Block] = []
     for opening, test in tests.items():

@@ -7,6 +7,7 @@ from pathlib import Path
 from firecover.analyses.report_basis import report_basis
 from firecover.document import Report
 from firecover.findings import Findings
+from firecover.forks import Forks
 from firecover.output import folder
 from firecover.output.report import to_html
 from firecover.presentation.paper.digest import digest
@@ -40,7 +41,7 @@ def refuse_unwritable(out: Path) -> None:
     folder.refuse_unwritable(out, {_STUDY_FILE: studyfile.HEADER.encode()})
 
 
-def write_folder(out: Path, work: Workspace, found: Sequence[Findings], report: Report) -> None:
+def write_folder(out: Path, work: Workspace, found: Sequence[Findings], report: Report, forks: Forks) -> None:
     """Write a command's tables, summary and report, and the study file that repeats the run.
 
     Raises:
@@ -51,7 +52,7 @@ def write_folder(out: Path, work: Workspace, found: Sequence[Findings], report: 
     # A file such as mapping.toml is written to be edited and given back. Then the user's own stays.
     editable = {name: content for part in found for name, content in part.files.items()}
     files = {name: content for name, content in editable.items() if (out / name).resolve() not in inputs}
-    files |= folder.result_files(found, report, work.settings) | _study_files(work)
+    files |= folder.result_files(found, report, work.settings, forks) | _study_files(work)
     folder.write_files(out, files, inputs)
 
 

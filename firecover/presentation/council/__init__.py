@@ -1,27 +1,34 @@
 """The report for a council: the decision on page one, a few short sections, and an appendix with everything."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
-from firecover.document import Block, Heading, Paragraph, Report
-from firecover.findings import Findings
+from firecover.document import Block, Exhibit, Heading, Paragraph, Report
 from firecover.presentation.paper import plain
 from firecover.presentation.paper.appendix import details
 from firecover.presentation.paper.layout import Layout
 
 
-def report(
-    front: Sequence[Block], sections: Mapping[str, Sequence[Block]], parts: Sequence[Findings], pictures: Layout
-) -> Report:
+@dataclass(frozen=True)
+class Topic:
+    """What one line of inquiry adds to the report: `sections` of the body by title, and `exhibits` for the appendix."""
+
+    sections: Mapping[str, Sequence[Block]]
+    exhibits: Sequence[Exhibit]
+
+
+def report(front: Sequence[Block], topics: Sequence[Topic], pictures: Layout) -> Report:
     """The report, with its sections cut to the words that page one leaves.
 
     Args:
         front: Page one.
-        sections: The body, by title.
-        parts: The findings that fill the appendix.
+        topics: In the order of the body and of the appendix.
         pictures: The study's layout.
     """
-    body = _within(sections, plain.MOST_WORDS - plain.word_count(front))
-    return Report("Fire cover plan", front, body, details(pictures, parts), parts, pictures.credits, pictures.paper)
+    sections = {title: blocks for topic in topics for title, blocks in topic.sections.items() if blocks}
+    exhibits = [exhibit for topic in topics for exhibit in topic.exhibits]
+    body, parts = _within(sections, plain.MOST_WORDS - plain.word_count(front)), [each.findings for each in exhibits]
+    return Report("Fire cover plan", front, body, details(pictures, exhibits), parts, pictures.credits, pictures.paper)
 
 
 def _within(sections: Mapping[str, Sequence[Block]], most_words: int) -> list[Block]:

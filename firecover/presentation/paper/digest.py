@@ -23,7 +23,7 @@ def digest(basis: ReportBasis, parts: Sequence[Findings]) -> Report:
     for piece in pieces:
         if all(map(plain.is_plain, plain.texts(piece))) and plain.word_count([*front, *piece]) <= plain.MOST_WORDS:
             front += piece
-    details = appendix.details(pictures, parts)
+    details = appendix.details(pictures, [pictures.exhibit(part) for part in parts])
     return Report("Fire cover report", front, [], details, parts, pictures.credits, pictures.paper)
 
 

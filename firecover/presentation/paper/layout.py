@@ -6,11 +6,12 @@ matplotlib is slow to import, so `charts` and `maps` are imported when the first
 import functools
 import itertools
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from firecover import document, phrases
 from firecover.analyses.report_basis import ReportBasis
-from firecover.document import Block, Columns, Key, Legend, Paragraph, Picture
+from firecover.document import Block, Columns, Exhibit, Key, Legend, Paragraph, Picture
 from firecover.findings import Chart, Findings, Map
 from firecover.presentation import style
 from firecover.presentation.paper.frame import MapFrame
@@ -42,7 +43,6 @@ class Layout:
         if self._backdrop.names_towns:
             sources.append(_TOWNS_CREDIT)
         self._credit = Paragraph(" ".join([*sources, *self.credits]), "note")
-        self._of_parts: list[tuple[Findings, list[Block]]] = []
 
     @property
     def paper(self) -> Literal["A4", "Letter"]:
@@ -60,13 +60,9 @@ class Layout:
             for row in document.rows_of(pictures)
         ]
 
-    def all_of(self, part: Findings) -> list[Block]:
-        """A part's maps and charts. They are laid out once, so those that were drawn early are not drawn again."""
-        blocks = next((blocks for known, blocks in self._of_parts if known is part), None)
-        if blocks is None:
-            blocks = [*self.maps(part.maps), *chart_pairs(part.charts)]
-            self._of_parts.append((part, blocks))
-        return blocks
+    def exhibit(self, part: Findings) -> Exhibit:
+        """The findings as a part of an appendix."""
+        return Exhibit(replace(part, maps=(), charts=()), [*self.maps(part.maps), *chart_pairs(part.charts)])
 
     def _half_map(self, picture: Map) -> list[Block]:
         return [self._map_picture(picture, HALF_MM, _MAP_HEIGHT_MM), Legend(map_keys(picture)), self._credit]

@@ -10,7 +10,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from firecover.errors import USER_ERRORS
-from firecover.study.ahead import Brake, StoppedError
+from firecover.study.meter import Meter
 from firecover.study.workspace import Workspace
 
 # A page, and what computes the answers that it shows unasked.
@@ -19,6 +19,25 @@ Task = tuple[Hashable, Callable[[Workspace], Any]]
 _HEAD_START_S = 0.5
 _POLL_S = 0.05
 _ONE_AT_A_TIME = threading.Lock()
+
+
+class _StoppedError(BaseException):
+    """Not an Exception, so that no analysis can take it for a failure of its own."""
+
+
+class _Brake(Meter):
+    """A workspace's meter that ends a thread's work, at its next step or check, once `should_stop` says so."""
+
+    def __init__(self, should_stop: Callable[[], bool]) -> None:
+        super().__init__()
+        self._should_stop = should_stop
+
+    def finished_step(self, module: str) -> None:
+        self.check()
+
+    def check(self) -> None:
+        if self._should_stop():
+            raise _StoppedError
 
 
 class Lookahead:
@@ -34,7 +53,7 @@ class Lookahead:
         self.study = work.settings
         self._stopped = threading.Event()
         self._page: Hashable | None = None
-        work.meter = self._brake = Brake(lambda: self._stopped.is_set() or not is_server_idle())
+        work.meter = self._brake = _Brake(lambda: self._stopped.is_set() or not is_server_idle())
         self._thread = threading.Thread(target=self._run, args=(work, tasks), name="lookahead", daemon=True)
         self._thread.start()
 
@@ -57,7 +76,7 @@ class Lookahead:
                 for self._page, analysis in tasks:
                     self._brake.check()
                     _attempt(analysis, work)
-            except StoppedError:
+            except _StoppedError:
                 pass
             finally:
                 self._page = None
