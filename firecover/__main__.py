@@ -8,6 +8,7 @@ import platform
 import sys
 
 from firecover.clashes import refuse_clashes
+from firecover.forks import claim_process
 
 _BAD_INPUT = 2
 # Python looks for garbage after every 700 new objects. A command makes about a million, nearly all of them to stay.
@@ -16,12 +17,13 @@ _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 # Settings of glibc's allocator, by their numbers in malloc.h.
 _ALLOCATOR = {
     -8: 1,  # M_ARENA_MAX: with a heap for each thread, none can use what another has freed
-    -3: 16 * 2**20,  # M_MMAP_THRESHOLD: smaller arrays reuse the heap, and do not fault in fresh pages
-    -1: 64 * 2**20,  # M_TRIM_THRESHOLD: so much free memory is kept for the next arrays
+    -3: 32 * 2**20,  # M_MMAP_THRESHOLD: smaller arrays reuse the heap, and do not fault in fresh pages
+    -1: 128 * 2**20,  # M_TRIM_THRESHOLD: so much free memory is kept for the next arrays
 }
 
 
 def _tune_for_one_run() -> None:
+    claim_process()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if platform.libc_ver()[0] == "glibc":
         for setting, value in _ALLOCATOR.items():

@@ -10,6 +10,7 @@ import io
 import multiprocessing
 import os
 import sys
+import threading
 import warnings
 from collections.abc import Callable
 from multiprocessing.connection import Connection
@@ -18,11 +19,17 @@ from typing import Any, Generic, TypeVar
 from pipeline.threads import cores
 
 _T = TypeVar("_T")
+_OURS_ALONE = threading.Event()
+
+
+def claim_process() -> None:
+    """Declare that this process runs one command and nothing else, so that it may be forked."""
+    _OURS_ALONE.set()
 
 
 def can_fork() -> bool:
-    """Whether this system forks safely, and has a second core to do it for."""
-    return sys.platform == "linux" and cores() > 1
+    """Whether this process forks safely, and has a second core to do it for."""
+    return _OURS_ALONE.is_set() and sys.platform == "linux" and cores() > 1
 
 
 class Fork(Generic[_T]):
@@ -66,15 +73,14 @@ class Fork(Generic[_T]):
 
 
 class Forks:
-    """Starts forks, where they are `allowed`."""
+    """Starts forks if the process `can_fork`, and ends those that still run when its block is left."""
 
-    def __init__(self, *, allowed: bool = False) -> None:
-        self.allowed = allowed and can_fork()
+    def __init__(self) -> None:
         self._started: list[Fork[Any]] = []
 
     def start(self, task: Callable[[], _T]) -> Callable[[], _T | None]:
-        """Begin a task, and return its `Fork.result`. Where forks are not allowed, that is None at once."""
-        if not self.allowed:
+        """Begin a task, and return its `Fork.result`. Without forks, that is None at once."""
+        if not can_fork():
             return lambda: None
         self._started.append(fork := Fork(task))
         return fork.result

@@ -57,6 +57,10 @@ def voronoi(xy: Array, outline: Any) -> dict[int, Any]:
 
 def ranking(seconds: Array, depth: int) -> Array:
     """For each row, the `depth` quickest columns in order; -1 where fewer arrive."""
-    padded = np.c_[seconds, np.full((len(seconds), depth), np.inf)]
-    order = np.argsort(padded, axis=1, kind="stable")[:, :depth]
-    return np.where(np.isfinite(np.take_along_axis(padded, order, axis=1)), order, -1)
+    left, rows = np.c_[seconds, np.full(len(seconds), np.inf)], np.arange(len(seconds))
+    order = np.empty((len(seconds), depth), dtype=int)
+    for place in range(depth):
+        quickest = left.argmin(axis=1)
+        order[:, place] = np.where(np.isfinite(left[rows, quickest]), quickest, -1)
+        left[rows, quickest] = np.inf
+    return order

@@ -124,7 +124,8 @@ def ranked_entries(matrix: Matrix, least_width: int = 1) -> tuple[Array, Array]:
     values, column = np.zeros(filled.shape), np.full(filled.shape, -1)
     values[filled], column[filled] = matrix.data, matrix.indices
     order = np.argsort(-values, axis=1, kind="stable")
-    return np.take_along_axis(values, order, axis=1), np.take_along_axis(column, order, axis=1)
+    order += filled.shape[1] * np.arange(len(order))[:, None]
+    return values.take(order), column.take(order)
 
 
 def nearest(costs: Matrix, sites: Any) -> Array:

@@ -51,7 +51,7 @@ def _run(command: str, study: Path | None, changes: dict[str, Any], out: Path | 
         refuse_unwritable(out)
     with terminal.progress(work):
         read_ahead(work)
-        return execute(command, work, out, may_fork=True)
+        return execute(command, work, out)
 
 
 def _analysis(name: str) -> Callable[..., None]:

@@ -35,31 +35,34 @@ def answer(work: Workspace, asked: Question, *, prove: bool = True) -> Plan:
         asked = asked.keeping_open(np.flatnonzero(~is_career & is_career.any()))
     try:
         if asked.goal.relocates and not work.study.siting.allow_beyond_outer:
-            return _within_outer_limit(work, asked, prove) or solve(asked, prove=prove)
+            return _within_outer_limit(work, asked, prove)
         return solve(asked, prove=prove)
     except NoSuchPlanError as error:
         raise InputError(_why_not(work, asked, error)) from None
 
 
-def _within_outer_limit(work: Workspace, asked: Question, prove: bool) -> Plan | None:
-    """The best plan found that leaves no area beyond the outer limit, if any."""
+def _within_outer_limit(work: Workspace, asked: Question, prove: bool) -> Plan:
+    """The best plan found that leaves no area beyond the outer limit; failing that, the best that ignores the limit."""
     goal, names = asked.goal, asked.baseline.today.names
     only_closes = not (goal.new or goal.move or goal.budget or len(asked.committed))
     spared = [each.station for each in harm.closures(work) if each.hit.barred] if only_closes else []
+    sparing_none = None
     for _ in range(_MOST_REPEATS):
         narrowed = asked.keeping_open(np.flatnonzero(np.isin(names, spared)))
         if len(np.setdiff1d(narrowed.today_sites, np.r_[narrowed.locked, narrowed.barred])) < max(goal.close, 1):
-            return None
+            break
         try:
             plan = solve(narrowed, prove=False)
         except NoSuchPlanError:
-            return None
+            break
         if not (harmed := harm.barred_stations(work, plan)):
             if prove and not harm.barred_stations(work, proven := solve(narrowed)):
                 plan = proven
             return replace(plan, spared=tuple(spared))
+        if not spared:
+            sparing_none = plan
         spared += harmed
-    return None
+    return solve(asked, prove=prove) if prove or sparing_none is None else sparing_none
 
 
 @step()

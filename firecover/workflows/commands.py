@@ -44,6 +44,19 @@ def with_doubts(work: Workspace, found: Findings, stages: Sequence[doubts.Stage]
     return replace(found, doubts=list(dict.fromkeys([*doubts.doubts(work, stages), *found.doubts])))
 
 
+@dataclass(frozen=True)
+class _Lesser:
+    """A part without a place of its own in the list that `firecover.run` returns, since programs index that list."""
+
+    analysis: Analysis
+
+    def __call__(self, work: Workspace) -> Findings:
+        return self.analysis(work)
+
+
+_GROWTH, _INSURANCE = _Lesser(growth.town_to_come), _Lesser(growth.insurance_distances)
+
+
 def plan_parts(study: Study) -> list[Analysis]:
     parts = [plan.plan]
     if study.siting.curve:
@@ -51,19 +64,14 @@ def plan_parts(study: Study) -> list[Analysis]:
     parts.append(plan.closing)
     if study.scenarios:
         parts.append(plan.scenarios)
-    return [*parts, growth.town_to_come, growth.programme, growth.who_waits, growth.insurance_distances]
+    return [*parts, _GROWTH, _Lesser(growth.programme), _Lesser(growth.who_waits), _INSURANCE]
 
 
 def _compare_parts(study: Study) -> list[Analysis]:
     parts = [compare.compare]
     if study.compare.resamples:
         parts.append(robustness.robustness)
-    return [
-        *parts,
-        if_possible("Plans tested on later incidents", robustness.hold_out),
-        compare.regions,
-        growth.town_to_come,
-    ]
+    return [*parts, if_possible("Plans tested on later incidents", robustness.hold_out), compare.regions, _GROWTH]
 
 
 @dataclass(frozen=True)
@@ -83,39 +91,33 @@ def _diagram(kind: str) -> Analysis:
 
 
 COMMANDS = {
-    "check": Command(_always(check.check, check.files_to_keep), doubts.OF_DATA),
+    "check": Command(_always(check.check, _Lesser(check.files_to_keep)), doubts.OF_DATA),
     "performance": Command(
         _always(
-            performance.response_times, performance.lateness, performance.changes, performance.units, performance.demand
+            performance.response_times,
+            performance.lateness,
+            _Lesser(performance.changes),
+            performance.units,
+            performance.demand,
         ),
         doubts.OF_PERFORMANCE,
     ),
-    "risk": Command(_always(risk.risk_map, risk.factors, risk.patterns, growth.town_to_come), doubts.OF_DATA),
+    "risk": Command(_always(risk.risk_map, risk.factors, risk.patterns, _GROWTH), doubts.OF_DATA),
     "backtest": Command(_always(risk.backtest), doubts.OF_DATA),
     "plan": Command(plan_parts),
-    "options": Command(_always(plan.options, growth.town_to_come, growth.insurance_distances)),
-    "evaluate": Command(_always(plan.evaluate, *map(_diagram, DIAGRAMS), growth.town_to_come)),
+    "options": Command(_always(plan.options, _GROWTH, _INSURANCE)),
+    "evaluate": Command(_always(plan.evaluate, *map(_diagram, DIAGRAMS), _GROWTH)),
     "calibrate": Command(_always(calibrate.calibrate)),
     "compare": Command(_compare_parts),
-    "drones": Command(_always(drones.drones, growth.town_to_come)),
-    "dispatch": Command(_always(dispatch.borders, dispatch.in_time, dispatch.redrawn, growth.town_to_come)),
-    "replay": Command(_always(replay.replay, growth.town_to_come)),
+    "drones": Command(_always(drones.drones, _GROWTH)),
+    "dispatch": Command(_always(dispatch.borders, dispatch.in_time, dispatch.redrawn, _GROWTH)),
+    "replay": Command(_always(replay.replay, _GROWTH)),
 }
-
-# Programs index the list that `firecover.run` returns, so these parts have no place of their own in it.
-_WITH_THE_MAIN_PART = (
-    check.files_to_keep,
-    performance.changes,
-    growth.town_to_come,
-    growth.programme,
-    growth.who_waits,
-    growth.insurance_distances,
-)
 
 
 def as_listed(command: str, study: Study, found: Sequence[Findings]) -> list[Findings]:
     """A command's findings as `firecover.run` lists them, with the lesser parts joined to the main one."""
-    lesser = [number for number, part in enumerate(COMMANDS[command].parts(study)) if part in _WITH_THE_MAIN_PART]
+    lesser = [number for number, part in enumerate(COMMANDS[command].parts(study)) if isinstance(part, _Lesser)]
     main, *others = (part for number, part in enumerate(found) if number not in lesser)
     joined = merged(main.title, [main, *(found[number] for number in lesser)])
     return [replace(joined, doubts=main.doubts, summary=joined.summary | main.summary), *others]

@@ -1,5 +1,6 @@
 """The analyses that make up the report for the council."""
 
+import contextlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ from firecover.analyses import riskmap
 from firecover.analyses.decision import decision, for_support
 from firecover.analyses.drones.siting import first_look
 from firecover.analyses.options.advice import advice
+from firecover.analyses.options.menu import best_move
 from firecover.analyses.outcome import by_district
 from firecover.analyses.report_basis import report_basis
 from firecover.analyses.sites import places
@@ -16,7 +18,8 @@ from firecover.demand import risk as risk_model
 from firecover.document import Block, Bullets, Paragraph, Report
 from firecover.errors import USER_ERRORS
 from firecover.findings import Findings
-from firecover.forks import Forks
+from firecover.forks import Forks, can_fork
+from firecover.geography import streets
 from firecover.planning.optimum import optimum
 from firecover.planning.plan import today
 from firecover.planning.scenarios import names_a_plan
@@ -65,21 +68,29 @@ def council_report(work: Workspace, extras: Iterable[str] = ()) -> Report:
 
 
 def share_out(work: Workspace, forks: Forks) -> None:
-    """Plan as far as the best sites, and on the way hand over each topic as soon as what it rests on is computed."""
-    if not forks.allowed:
+    """Compute the report's topics on all cores. Each is handed over as soon as all that it rests on is at hand.
+
+    Whatever downloads is computed before the first fork, so that nothing is fetched twice. Bad input is left for the
+    command to find, in its own order.
+    """
+    if not can_fork():
         return
-    today(work)
-    risk_model.risk(work)
-    work.hand_over(forks, first_look)
-    work.hand_over(forks, _performance, _risk_map, _data)
-    optimum(work)
-    work.hand_over(forks, _checks)
+    with contextlib.suppress(*USER_ERRORS):
+        streets.network(work)
+        risk_model.risk(work)
+        work.hand_over(forks, first_look)
+        today(work)
+        work.hand_over(forks, _performance, _risk_map, _data)
+        optimum(work)
+        work.hand_over(forks, _checks)
+        work.hand_over(forks, best_move)
 
 
 @step()
 def _report(work: Workspace, extras: tuple[str, ...]) -> Report:
     further = {name.capitalize(): _EXTRAS[name] for name in extras}
-    inquiries = [_plan, _performance, _risk_map, _options, _checks, lambda work: _topic(work, {}, further), _data]
+    inquiries = [_plan, _service, _beyond_the_sites, _performance, _risk_map, _options, _checks]
+    inquiries += [lambda work: _topic(work, {}, further), _data]
     topics = [inquiry(work) for inquiry in work.meter.in_turn(inquiries)]
     work.progress("Laying out the report")
     return council.report(page_one(work, topics[0].exhibits[0].findings, _layout(work)), topics, _layout(work))
@@ -108,12 +119,19 @@ def _topic(work: Workspace, sections: Mapping[str, Section], analyses: Mapping[s
 
 
 def _plan(work: Workspace) -> Topic:
-    first, *others = (part(work) for part in plan_parts(work.study))
-    services = [if_possible("Service", plan.evaluate)(work.but({"scenario": "optimum", "sites": None}))]
+    return Topic({}, [_layout(work).exhibit(with_doubts(work, plan.plan(work)))])
+
+
+def _service(work: Workspace) -> Topic:
+    as_planned, chosen = {"scenario": "optimum", "sites": None}, "The option chosen"
+    analyses: dict[str, Analysis] = {"Service": lambda work: plan.evaluate(work.but(as_planned))}
     if names_a_plan(work):
-        title = "The option chosen"
-        services.append(replace(if_possible(title, plan.evaluate)(work), title=title))
-    return Topic({}, [_layout(work).exhibit(part) for part in (with_doubts(work, first), *services, *others)])
+        analyses[chosen] = lambda work: replace(plan.evaluate(work), title=chosen)
+    return _topic(work, {}, analyses)
+
+
+def _beyond_the_sites(work: Workspace) -> Topic:
+    return Topic({}, [_layout(work).exhibit(part(work)) for part in plan_parts(work.study)[1:]])
 
 
 @step()

@@ -25,9 +25,7 @@ def response_times(work: Workspace) -> Findings:
 
 def times_in_brief(work: Workspace) -> Findings:
     """`response_times` without the pages of breakdowns, which the `performance` command's own report has."""
-    found = response_times(work)
-    tables = [replace(table, in_report=False) if "_by_" in table.name else table for table in found.tables]
-    return replace(found, tables=tables)
+    return replace(times_findings(times.times(work), in_brief=True), doubts=times.doubts(work))
 
 
 @step()

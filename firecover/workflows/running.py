@@ -40,17 +40,14 @@ def findings_of(command: str, work: Workspace) -> list[Findings]:
     return [with_doubts(work, found[0], chosen.doubted), *found[1:]]
 
 
-def execute(command: str, work: Workspace, out: Path | None, *, may_fork: bool = False) -> list[Findings]:
-    """A command's findings, which are also written into the folder `out` if there is one.
-
-    Only a process of our own `may_fork`. It gives the same results, and sooner.
-    """
+def execute(command: str, work: Workspace, out: Path | None) -> list[Findings]:
+    """A command's findings, which are also written into the folder `out` if there is one."""
     if out is None:
         return findings_of(command, work)
     from firecover.workflows.writing import command_report, refuse_unwritable, write_folder
 
     refuse_unwritable(out)
-    with Forks(allowed=may_fork) as forks:
+    with Forks() as forks:
         with work.meter.part(0, 2):
             if command == "plan":
                 share_out(work, forks)

@@ -20,7 +20,11 @@ DEPTH = 8
 
 @dataclass(frozen=True)
 class Shortlist:
-    """Place x position: each place's quickest stations and their medians, padded with -1 and inf."""
+    """Place x position: each place's quickest stations and their medians, padded with -1 and inf.
+
+    These arrays, and those of `FirstArrival`, are stored a position at a time (Fortran order). With so few positions,
+    NumPy is several times quicker that way.
+    """
 
     station: Array
     median_s: Array
@@ -36,8 +40,8 @@ class Shortlist:
         else:
             station = np.tile(np.arange(stations), (places, 1))
         listed_s = np.take_along_axis(median_s, station, axis=1)
-        order = np.argsort(listed_s, axis=1, kind="stable")
-        station, listed_s = (np.take_along_axis(part, order, axis=1) for part in (station, listed_s))
+        order = np.argsort(listed_s, axis=1, kind="stable").T + station.shape[1] * np.arange(places)
+        station, listed_s = station.take(order).T, listed_s.take(order).T
         return cls(np.where(np.isfinite(listed_s), station, -1), listed_s.astype(float))
 
     def asked(self, load: Array, units: Array) -> Array:
@@ -100,6 +104,8 @@ class FirstArrival:
     @classmethod
     def together(cls, parts: list["FirstArrival"]) -> "FirstArrival":
         """The outcomes of several parts of the day, whose chances already add up to 1."""
+        if len(parts) == 1:
+            return parts[0]
         names = ("chance", "median_s", "station", *(() if parts[0].called_out_s is None else ("called_out_s",)))
         return cls(*(np.hstack([getattr(part, name) for part in parts]) for name in names))
 

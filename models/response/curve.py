@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from scipy.optimize import nnls
@@ -146,7 +147,9 @@ class Scatter:
 
     def within(self, median_s: Array, limit_s: Array | float, called_out_s: Array | None = None) -> Array:
         """The chance that trips with these medians take no longer than the limit; 0 for a median of inf."""
-        chance = np.asarray(np.interp((limit_s - median_s) / self._scale(median_s), self.quantiles, self._levels))
+        deviation = np.asarray((limit_s - median_s) / self._scale(median_s))
+        order: Literal["C", "F"] = "F" if np.isfortran(deviation) else "C"  # `interp` would store it anew
+        chance = np.interp(deviation.ravel(order), self.quantiles, self._levels).reshape(deviation.shape, order=order)
         if self.call_out is not None and called_out_s is not None:
             limit_s = np.broadcast_to(limit_s, chance.shape)
             chance[called_out_s > 0] = 0

@@ -125,14 +125,15 @@ class Router(Travel):
         starts = np.r_[graph.indptr, graph.nnz + 2 * np.arange(1, len(origins) + 1)].astype(np.int32)
         return sparse.csr_array((times, heads, starts), shape=(size, size))
 
-    def _blocks_of(self, origins: Spots, scenes: Spots, limit_s: float) -> Iterator[tuple[Array, Array]]:
+    def _blocks_of(self, origins: Spots, scenes: Spots, limit_s: float | Array) -> Iterator[tuple[Array, Array]]:
+        longest_s = float(np.max(limit_s, initial=0))
         graph, ends, arriving = self._graph, self._ends(scenes), self._arriving(scenes)
         if len(origins) >= _THIN_FROM:
             keep = np.zeros(self._width, dtype=bool)
             keep[self._ends(origins)] = keep[ends] = True
             graph = thinned(graph, keep)
         for some in batches(origins, max(self._width, len(scenes))):
-            yield self._block(self._with_origins(graph, some), some, scenes, arriving, limit_s)
+            yield self._block(self._with_origins(graph, some), some, scenes, arriving, longest_s)
 
     def _block(
         self, graph: sparse.csr_array, origins: Spots, scenes: Spots, arriving: Array, limit_s: float

@@ -16,6 +16,7 @@ from pipeline.roads.speeds import KPH_PER_M_PER_S, Driving
 
 # Origins are searched in batches of at most this many, and this many numbers, so that memory stays small.
 _BATCH_ORIGINS, _BATCH_NUMBERS = 96, 4_000_000
+_ROUNDING_M = 1e-6
 
 
 @dataclass(frozen=True)
@@ -47,16 +48,17 @@ class Travel:
         """The spots of planar points. A `max_snap_m` above the usual one lets them lie that far from a road."""
         return Spots(xy, np.zeros(len(xy), dtype=int), np.zeros(len(xy)), np.zeros(len(xy)))
 
-    def _blocks_of(self, origins: Spots, scenes: Spots, limit_s: float) -> Iterator[tuple[Array, Array]]:
-        """For each batch of origins: the scenes that may be within the limit, and origin x those scenes' seconds."""
+    def _blocks_of(self, origins: Spots, scenes: Spots, limit_s: float | Array) -> Iterator[tuple[Array, Array]]:
+        """For each batch of origins: the scenes that may be within their limit, and origin x those scenes' seconds."""
         pace = KPH_PER_M_PER_S / self.driving.even_kph * self.driving.congestion
         if not self._blocks:
             pace *= self.driving.detour
-        reach_m = limit_s / pace
+        reach_m = limit_s / pace + _ROUNDING_M
         x, y = np.ascontiguousarray(scenes.xy.T)
         for some in batches(origins, len(scenes)):
-            (west, south), (east, north) = some.xy.min(axis=0) - reach_m, some.xy.max(axis=0) + reach_m
-            which = np.flatnonzero(~((x < west) | (x > east) | (y < south) | (y > north)))
+            (west, south), (east, north) = some.xy.min(axis=0), some.xy.max(axis=0)
+            across, along = x - np.clip(x, west, east), y - np.clip(y, south, north)
+            which = np.flatnonzero(~(np.sqrt(across**2 + along**2) > reach_m))
             times = cdist(some.xy, scenes.xy[which], "cityblock" if self._blocks else "euclidean")
             times *= pace
             times += self.driving.start_s
@@ -76,11 +78,12 @@ class Travel:
         """As `matrix`, stored an origin at a time, in which order the times are found. Each scene may have a limit."""
         limits_s = np.broadcast_to(np.minimum(limit_s, np.finfo(float).max), len(scenes))
         values, rows, counts = [np.zeros(0)], [np.zeros(0, np.int32)], [np.zeros(1, int)]
-        for which, block in self._blocks_of(origins, scenes, float(np.max(limit_s, initial=0))):
-            near = block <= limits_s[which]
-            values.append(block[near])
-            rows.append(np.broadcast_to(which.astype(np.int32), near.shape)[near])
-            counts.append(np.count_nonzero(near, axis=1))
+        for which, block in self._blocks_of(origins, scenes, limit_s):
+            near = np.flatnonzero(block <= limits_s[which])
+            row_starts = len(which) * np.arange(len(block) + 1)
+            counts.append(np.diff(np.searchsorted(near, row_starts)))
+            values.append(block.take(near))
+            rows.append(which.astype(np.int32).take(near - np.repeat(row_starts[:-1], counts[-1])))
             _refuse_too_many(sum(map(len, values)))
         starts = np.cumsum(np.concatenate(counts)).astype(np.int32)
         shape = (len(scenes), len(origins))
@@ -115,8 +118,9 @@ class Rescaled(Travel):
     def locate(self, xy: Array, max_snap_m: float | None = None) -> Spots:
         return self._base.locate(xy, max_snap_m)
 
-    def _blocks_of(self, origins: Spots, scenes: Spots, limit_s: float) -> Iterator[tuple[Array, Array]]:
-        for which, block in self._base._blocks_of(origins, scenes, self._inverse(limit_s) + 1e-6):
+    def _blocks_of(self, origins: Spots, scenes: Spots, limit_s: float | Array) -> Iterator[tuple[Array, Array]]:
+        longest_s = self._inverse(float(np.max(limit_s, initial=0))) + 1e-6
+        for which, block in self._base._blocks_of(origins, scenes, longest_s):
             yield which, self._function(block)
 
     def route(self, origin: Spots, scene: Spots, limit_s: float = np.inf) -> Any:

@@ -75,7 +75,7 @@ def offer(work: Workspace) -> Offer:
     """The study's options. Raises InputError if its data can score none."""
     finders: dict[Kind, Callable[[Workspace, Kind], list[Option] | Lack]] = {
         "station": _new_stations,
-        "move": _move,
+        "move": lambda work, kind: best_move(work),
         "unit": _more_units,
         "peak_unit": _more_units,
         "staffing": _staffing,
@@ -136,21 +136,16 @@ def _built(work: Workspace, plan: Plan) -> list[Option]:
 
 
 @step()
-def best_move(work: Workspace) -> Plan | None:
-    """The quick plan that moves at most one station; None if the study has no station to move."""
+def best_move(work: Workspace) -> list[Option] | Lack:
+    """The move of one station that gains most, or why there is none."""
     if scoring.by_record_alone(work) or not today(work).stations.own.any():
-        return None
-    return optimum.answer(work, _one_change(work, move=1), prove=False)
-
-
-def _move(work: Workspace, kind: Kind) -> list[Option] | Lack:
-    if (plan := best_move(work)) is None:
         return "stations"
+    plan = optimum.answer(work, _one_change(work, move=1), prove=False)
     if not plan.moved:
         return "harm" if plan.spared else "gain"
     (station,), (point,), (place,) = plan.moved, _points(plan), sites.places(work, plan.new.spots.xy)
     scenario = Scenario(name=f"move {station}", move=(Move(station=station, to=point),))
-    return [Option(kind, scenario, station, place, _kinds(work)[station])]
+    return [Option("move", scenario, station, place, _kinds(work)[station])]
 
 
 def _best(work: Workspace, options: Sequence[Option]) -> list[Option] | Lack:

@@ -33,8 +33,8 @@ _AT_CALLS = {"all": "", "medical": " at medical calls", "not medical": " at non-
 _RESULTS = {True: "met", False: "missed", None: words.NOT_RECORDED}
 
 
-def times_findings(found: RecordedTimes) -> Findings:
-    """The share on time, each stage's 90th percentile, and the verdicts."""
+def times_findings(found: RecordedTimes, *, in_brief: bool = False) -> Findings:
+    """The share on time, each stage's 90th percentile, and the verdicts. `in_brief` prints no breakdowns."""
     shown = _shown_clocks(found)
     stages = pd.DataFrame([words.stage_row(clock, found.overall.get(clock)) for clock in shown])
     tables = [
@@ -42,7 +42,7 @@ def times_findings(found: RecordedTimes) -> Findings:
         Table("standard", found.standard, pd.DataFrame(map(_verdict_row, found.verdicts))),
     ]
     if found.by:
-        tables += [*_breakdown_tables(found, shown), _outliers_table(found)]
+        tables += [*_breakdown_tables(found, shown, in_report=not in_brief), _outliers_table(found)]
     return Findings(
         TITLE,
         _sentences(found, shown),
@@ -173,7 +173,7 @@ def _metrics(found: RecordedTimes, shown: list[Clock]) -> list[Metric]:
     return metrics if found.on_time is None else [Metric("On time", f"{found.on_time.share:.1%}"), *metrics]
 
 
-def _breakdown_tables(found: RecordedTimes, shown: list[Clock]) -> list[Table]:
+def _breakdown_tables(found: RecordedTimes, shown: list[Clock], *, in_report: bool) -> list[Table]:
     """A table to read for each grouping, and one that holds every figure of them all."""
     clocks = list(_timed(found, shown))
     tables = []
@@ -192,7 +192,8 @@ def _breakdown_tables(found: RecordedTimes, shown: list[Clock]) -> list[Table]:
         counted = CLOCK_NAMES[found.on_time.yardstick.clock if found.on_time else clocks[-1]]
         calls = yardstick.counted_calls(found.on_time) if found.on_time else "calls"
         title = f"By {name}: 90th percentiles, and the share of {calls} on time ({counted})"
-        tables.append(Table(f"performance_by_{name.replace(' ', '_')}", title, pd.DataFrame(rows), ("on time",)))
+        file_name = f"performance_by_{name.replace(' ', '_')}"
+        tables.append(Table(file_name, title, pd.DataFrame(rows), ("on time",), in_report))
     detail = Table("performance_detail", "Every stage of every group", pd.DataFrame(every), words.SHARE_COLUMNS, False)
     return [*tables, detail]
 

@@ -9,11 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from firecover.response.arrivals.crews import Period, solve_periods
+from firecover.response.arrivals.medians import Medians
 from firecover.response.arrivals.responder import Responder
 from firecover.response.fleet import Stations
-from models.response.arrival import Shortlist
 from models.response.curve import SHORTEST_S
 from pipeline.geo import Array
+from pipeline.roads.travel import Spots
 from pipeline.threads import side_by_side
 
 
@@ -29,7 +30,7 @@ def without_each(
         threshold_s: each cell's limit.
         calls: each cell's calls.
     """
-    trip_s, limit_s = responder.medians.trip_s(stations.spots), (threshold_s - responder.offset_s)[:, None]
+    limit_s = (threshold_s - responder.offset_s)[:, None]
     periods = responder.medians.periods(stations.spots, responder.crews.shifts(stations))
     before = solve_periods(periods, responder.workload, responder.call_hours)
     scatter = responder.scatter
@@ -42,10 +43,10 @@ def without_each(
             others = stations[np.flatnonzero(np.arange(len(stations)) != station)]
             first = responder.day(others).first
             return float(calls @ responder.on_time(first, threshold_s)), responder.mean_s(first)
-        closed = [_closed(period, station, trip_s) for period in periods]
+        closed = [_closed(period, station, responder.medians, stations.spots) for period in periods]
         first = solve_periods(closed, responder.workload, responder.call_hours, like=before).first
         changed = np.flatnonzero((first.median_s != before.first.median_s).any(axis=1))
-        in_time, mean_s, near = in_time_before.copy(), mean_before_s.copy(), first[changed]
+        in_time, mean_s, near = np.copy(in_time_before), np.copy(mean_before_s), first[changed]
         in_time[changed] = scatter.within(near.median_s, limit_s[changed], near.called_out_s)
         mean_s[changed] = scatter.mean_s(near.median_s, near.called_out_s)
         mean_s[~first.reached] = 0
@@ -55,13 +56,9 @@ def without_each(
     return side_by_side(without, closing)
 
 
-def _closed(period: Period, station: int, trip_s: Array) -> Period:
+def _closed(period: Period, station: int, medians: Medians, spots: Spots) -> Period:
     """The period in which the station has no unit and never starts."""
-    is_closed = np.arange(trip_s.shape[1]) == station
+    is_closed = np.arange(len(spots)) == station
     start_s = np.where(is_closed, np.inf, period.shifts[0].start_s)
     shifts = [replace(shift, start_s=start_s, units=np.where(is_closed, 0, shift.units)) for shift in period.shifts]
-    listed, median_s = period.shortlist.station.copy(), period.shortlist.median_s.copy()
-    near = np.flatnonzero((listed == station).any(axis=1))
-    again = Period.of(trip_s[near], shifts).shortlist
-    listed[near], median_s[near] = again.station, again.median_s
-    return Period(Shortlist(listed, median_s), shifts)
+    return Period(medians.shortlist(spots, start_s), shifts)

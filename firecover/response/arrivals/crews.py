@@ -195,7 +195,7 @@ def solve_periods(
     waiting = np.ones(len(periods[0].shortlist.station))
     for period in periods:
         shortlist = period.shortlist
-        answers, usual_load = np.zeros(shortlist.station.shape), workload.load_with(shortlist.median_s)
+        answers, usual_load = np.zeros_like(shortlist.median_s), workload.load_with(shortlist.median_s)
         for shift in period.shifts:
             load = usual_load * (growth * workload.scale * workload.by_hour[shift.hours].mean())
             guess = None if like is None else like.all_out_by_shift[len(all_out_by_shift)]

@@ -14,6 +14,7 @@ from pipeline.roads.router import Router
 from pipeline.roads.speeds import KPH_PER_M_PER_S
 from pipeline.roads.travel import Spots, Travel
 
+EVERY_CELL = slice(None)
 # Times kept for each travel model: 32 MB of them.
 _MOST_KEPT = 8_000_000
 # The straight line's time is at most this many times that along a grid.
@@ -35,7 +36,7 @@ class _AlongGrid(Travel):
         super().__init__(straight.driving)
         self._grid = grid
 
-    def _blocks_of(self, origins: Spots, scenes: Spots, limit_s: float) -> Iterator[tuple[Array, Array]]:
+    def _blocks_of(self, origins: Spots, scenes: Spots, limit_s: float | Array) -> Iterator[tuple[Array, Array]]:
         how, share, done = self.driving, self._grid.share, 0
         pace = KPH_PER_M_PER_S / how.even_kph * how.congestion * how.detour
         from_xy, to_xy = self._grid.along(origins.xy), self._grid.along(scenes.xy)
@@ -58,7 +59,7 @@ class Drives:
         self.travel, self.cells = travel, cells
         self._kept: dict[bytes, Array] = {}
 
-    def seconds(self, origins: Spots) -> Array:
+    def seconds(self, origins: Spots, cells: Array | slice = EVERY_CELL) -> Array:
         """Cell x origin drive times, inf where there is no way."""
         places = [xy.tobytes() for xy in origins.xy]
         kept = dict(self._kept)  # a copy, since the demo's users share one model
@@ -68,8 +69,8 @@ class Drives:
             if len(kept) * len(self.cells) > _MOST_KEPT:
                 kept = {place: kept[place] for place in places}
             self._kept = kept
-        rows = np.array([kept[place] for place in places], dtype=np.float32)
-        return np.ascontiguousarray(rows.reshape(len(places), len(self.cells)).T)
+        rows = np.array([kept[place][cells] for place in places], dtype=np.float32)
+        return np.ascontiguousarray(rows.reshape(len(places), len(self.cells.link[cells])).T)
 
 
 def free_flowing(work: Workspace, streets: LearnedStreets) -> Travel:

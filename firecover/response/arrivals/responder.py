@@ -20,7 +20,7 @@ from firecover.response.arrivals.record import as_recorded, by_stages, what_if_s
 from firecover.response.fleet import Stations
 from firecover.response.workload import Workload, hour_shares
 from firecover.study.workspace import Workspace
-from models.response.arrival import FirstArrival, Shortlist
+from models.response.arrival import FirstArrival
 from models.response.curve import SHORTEST_S, Scatter, fit_call_out, fit_scatter
 from pipeline.geo import Array
 
@@ -110,8 +110,8 @@ def untuned(work: Workspace, found: Fitted, fit: TripFit, rows: Array) -> tuple[
     )
     if by_stages(work):
         today = fit.crews.today
-        trip_s = responder.medians.trip_s(today.spots) + responder.start_s(today).astype(np.float32)
-        responder = replace(responder, workload=replace(fit.workload, trip_s=Shortlist.of(trip_s).median_s))
+        trip_s = responder.medians.shortlist(today.spots, responder.start_s(today)).median_s
+        responder = replace(responder, workload=replace(fit.workload, trip_s=trip_s))
     first = responder.day(fit.crews.today).first
     return replace(responder, mean_offset_s=_mean_offset_s(responder, first, found, fit, log)), first
 

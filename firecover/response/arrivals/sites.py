@@ -8,7 +8,6 @@ from scipy.spatial import cKDTree
 
 from firecover.response.arrivals.responder import Responder
 from firecover.response.fleet import Stations
-from models.response.arrival import Shortlist
 from models.response.curve import Scatter
 from models.response.workloads import erlang_loss
 from pipeline.geo import Array
@@ -20,7 +19,7 @@ _LEAST_CHANCE = 0.02
 _QUICKER_STATIONS = 3
 # Routing stops at the drive that suffices for this share of calls; a few remote cells must not set it for all.
 _CALLS_ROUTED = 0.99
-_SITES_AT_ONCE = 2000
+_SITES_AT_ONCE = 1000
 _DRIVE_STEPS = 200
 # A new station takes about this share of its nearest neighbour's work.
 _WORK_TAKEN = 0.6
@@ -48,10 +47,10 @@ def chances(responder: Responder, sites: Stations, threshold_s: Array, calls: Ar
     chance, called_out_s = table.chance(cell, standing_s[cell, column]), responder.called_out_s(sites[standing])[column]
     paged = np.flatnonzero(called_out_s)
     chance[paged] = responder.scatter.within(standing_s[cell, column][paged], limit_s[cell[paged]], called_out_s[paged])
-    pairs = [(cell.astype(np.int32), standing[column].astype(np.int32), chance)]
+    of_standing = sparse.csc_array((chance, (cell.astype(np.int32), column.astype(np.int32))), standing_s.shape)
 
     if len(standing) >= _QUICKER_STATIONS:
-        slowest_s = np.minimum(slowest_s, Shortlist.of(standing_s, _QUICKER_STATIONS).median_s[:, -1])
+        slowest_s = np.minimum(slowest_s, np.sort(standing_s, axis=1)[:, _QUICKER_STATIONS - 1])
     moving_s = (slowest_s - medians.scene_s - start_s.min(initial=0)) / medians.pace
     drive_s = medians.curve.drive_s(float(np.quantile(moving_s, _CALLS_ROUTED, weights=calls, method="inverted_cdf")))
     # Most pairs are ruled out by their drive alone, before the curve is worked out for them.
@@ -59,18 +58,23 @@ def chances(responder: Responder, sites: Stations, threshold_s: Array, calls: Ar
     step = np.searchsorted(medians.curve.moving_s(tried_s), moving_s, "right")
     longest_drive_s = np.minimum(tried_s[np.minimum(step, _DRIVE_STEPS - 1)], drive_s)
 
-    def pairs_of(some: Array) -> tuple[Array, Array, Array]:
+    def chances_of(some: Array) -> sparse.csc_array:
         routed = medians.drives.travel.by_origin(sites.spots[some], medians.drives.cells, longest_drive_s)
-        cell, site = routed.indices.astype(np.intp), np.repeat(some, np.diff(routed.indptr))
-        median_s = medians.scene_s[cell] + medians.pace[cell] * medians.curve.moving_s(routed.data) + start_s[site]
-        useful = median_s <= slowest_s[cell]
-        cell = cell[useful]
-        return cell.astype(np.int32), site[useful].astype(np.int32), table.chance(cell, median_s[useful])
+        cell = routed.indices.astype(np.intp)
+        median_s = medians.curve.moving_s(routed.data)
+        median_s *= medians.pace.take(cell)
+        median_s += medians.scene_s.take(cell)
+        median_s += np.repeat(start_s[some], np.diff(routed.indptr))
+        useful = np.flatnonzero(median_s <= slowest_s.take(cell))
+        chance, starts = table.chance(cell.take(useful), median_s.take(useful)), np.searchsorted(useful, routed.indptr)
+        return sparse.csc_array((chance, routed.indices.take(useful), starts.astype(np.int32)), routed.shape)
 
     others = np.setdiff1d(np.arange(len(sites)), standing)
-    pairs += side_by_side(pairs_of, np.split(others, range(_SITES_AT_ONCE, len(others), _SITES_AT_ONCE)))
-    cell, site, chance = (np.concatenate(part) for part in zip(*pairs, strict=True))
-    return sparse.csr_array((chance, (cell, site)), shape=(len(calls), len(sites)))
+    blocks = side_by_side(chances_of, np.split(others, range(_SITES_AT_ONCE, len(others), _SITES_AT_ONCE)))
+    by_site = sparse.hstack([of_standing, *blocks], format="csc")
+    if (np.diff(order := np.r_[standing, others]) < 0).any():
+        by_site = by_site[:, np.argsort(order)]
+    return by_site.tocsr()
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,7 @@ class _ChanceTable:
 
     def chance(self, cell: Array, median_s: Array) -> Array:
         step = np.clip(median_s / self.step_s, 0, _TABLE_STEPS - 1).astype(np.int32)
-        return np.asarray(self.chances[self.zone[cell], step])
+        return np.asarray(self.chances.take(step + _TABLE_STEPS * self.zone.take(cell)))
 
     def slowest_useful_s(self) -> Array:
         """For each cell, the longest median that leaves a chance worth counting."""

@@ -15,3 +15,7 @@ def test_without_roads_a_matrix_holds_exactly_the_pairs_within_its_limit(blocks)
     spots = model.locate(xy)
     np.testing.assert_allclose(model.seconds(spots, spots), expected)
     np.testing.assert_allclose(model.matrix(spots, spots, 240).toarray(), np.where(expected <= 240, expected, 0))
+
+    limits_s = np.random.default_rng(1).uniform(0, 600, len(xy))
+    within = np.where(expected <= limits_s[:, None], expected, 0)
+    np.testing.assert_allclose(model.by_origin(spots, spots, limits_s).toarray(), within)
