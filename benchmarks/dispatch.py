@@ -14,7 +14,7 @@ from firecover.planning.scenarios import examined
 from firecover.response.timing import response_model
 from firecover.settings import Study
 from firecover.study.workspace import Workspace
-from firecover.workflows import dispatch, replay
+from firecover.workflows import operations
 from solver.operations.dispatch import dispatch as send
 from solver.operations.replay import DAY_S
 from solver.operations.replay import replay as run
@@ -31,7 +31,7 @@ def minneapolis() -> None:
     }
     work = Workspace(Study.parse(cities.minneapolis(shared()) | settings))
     calls(work)  # reading and snapping
-    for analysis in (dispatch.borders, replay.replay):
+    for analysis in (operations.borders, operations.replay):
         found, seconds = timed(analysis, work)
         row(f"{analysis.__name__}: seconds", seconds, found.sentences[0])
     problem = problem_today(work, "squads")

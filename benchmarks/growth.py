@@ -13,7 +13,7 @@ import shapely
 from benchmarks.measure import row, shared, timed
 from firecover.analyses.insurance import insurance_distances
 from firecover.demand.developments import new_demand
-from firecover.geography import city
+from firecover.geography import city, incidents
 from firecover.planning.plan import today
 from firecover.settings import Study
 from firecover.study.workspace import Upload, Workspace
@@ -32,7 +32,7 @@ def hidden_neighbourhoods() -> None:
     """Each neighbourhood loses its calls, people and restaurants, and comes back as a development."""
     files = cities.minneapolis(shared())
     whole = Workspace(Study(**{role: files[role] for role in ("incidents", "pois", "population")}))
-    calls, places = city.log(whole).frame[["lat", "lon", "call"]], city.pois(whole)
+    calls, places = incidents.log(whole).frame[["lat", "lon", "call"]], city.pois(whole)
     assert places is not None
     areas = json.loads((shared() / "minneapolis" / "neighborhoods.geojson").read_text())["features"]
     areas = [area for area in areas if area["properties"]["population"]]

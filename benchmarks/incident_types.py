@@ -6,7 +6,7 @@ from benchmarks.measure import row, shared
 from pipeline.columns import Reading
 from pipeline.files.source import Source
 from pipeline.incident_types.classify import classify
-from pipeline.incidents.read import read_incidents
+from tests.pipeline.logs import read_incidents
 
 _LOGS = ("exports/san_jose.csv", "exports/montgomery_county.csv.gz", "exports/estonia.csv.gz")
 _CODES_AND_WORDS = {

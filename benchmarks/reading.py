@@ -10,7 +10,7 @@ import pyarrow.csv
 
 import data
 from benchmarks.measure import alone, row, timed
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.settings import Study
 from firecover.study.workspace import Workspace
 from pipeline import limits
@@ -41,7 +41,7 @@ def _write(path: Path, millions: int) -> None:
 
 
 def _ours(path: Path) -> tuple[int, float]:
-    log, seconds = timed(city.log, Workspace(Study.parse({"incidents": path})))
+    log, seconds = timed(incidents.log, Workspace(Study.parse({"incidents": path})))
     return len(log.frame), seconds
 
 

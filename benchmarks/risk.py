@@ -12,8 +12,8 @@ import pandas as pd
 
 from benchmarks.measure import PLANE, alone, clustered, medians, row, shared, timed
 from firecover.analyses import backtest
-from firecover.demand import periods, risk
-from firecover.geography import city, streets
+from firecover.demand import evidence, periods, risk
+from firecover.geography import city, incidents, streets
 from firecover.reading import inputs
 from firecover.settings import Study
 from firecover.study.workspace import Upload, Workspace
@@ -39,10 +39,10 @@ def _risk_work(work: Workspace) -> tuple[int, int, float, float]:
     start = time.process_time()
     risk.risk(work)
     backtest.brief(work)
-    (cut,), _ = periods.later_periods(work, risk.history(work), 1)
+    (cut,), _ = periods.later_periods(work, evidence.history(work), 1)
     risk.earlier(work, cut)
     for kind in ("fire", "rescue"):
-        if (city.log(work).frame["kind"] == kind).any():
+        if (incidents.log(work).frame["kind"] == kind).any():
             risk.risk(work.but({"weighting": kind}))
     return area.resolution, len(area), laying_out_s, time.process_time() - start
 
@@ -55,7 +55,7 @@ def _synthetic(count: int, extent_m: float) -> Workspace:
 
 def _mgwr() -> tuple[int, float]:
     work = Workspace(Study(**cities.minneapolis(shared()), risk_model="mgwr"))
-    risk.history(work)
+    evidence.history(work)
     return len(city.grid(work)), timed(risk.risk, work)[1]
 
 

@@ -20,6 +20,7 @@ MOST_HEADLINE_WORDS = 25
 
 
 def plural(count: float, noun: str) -> str:
+    """As in "1 call", or "1,200 calls"."""
     return f"{count:,.0f} {noun}{'' if round(count) == 1 else 's'}"
 
 
@@ -51,6 +52,7 @@ def points(change: float) -> str:
 
 
 def minutes(seconds: float) -> str:
+    """As in "4.5 min", or "no route" for an endless time."""
     return f"{seconds / 60:.1f} min" if np.isfinite(seconds) else "no route"
 
 
@@ -75,10 +77,12 @@ def sentence(words: str) -> str:
 
 
 def distance(metres: float, units: str) -> str:
+    """As in "1.2 km", or "0.7 miles" if the `units` are miles."""
     return f"{metres / 1609.344:,.1f} miles" if units == "miles" else f"{metres / 1000:,.1f} km"
 
 
 def area(km2: float, units: str) -> str:
+    """As in "2.6 km²", or "1.0 sq mi" if the `units` are miles."""
     return f"{km2 / 2.589988:,.1f} sq mi" if units == "miles" else f"{km2:,.1f} km²"
 
 
@@ -88,10 +92,12 @@ def amount(value: float) -> str:
 
 
 def listed(names: Iterable[str], most: int = 6) -> str:
+    """As in "A, B and C"; beyond the `most` names, "A, B and 3 more"."""
     every = list(names)
     shown = [*every[:most], f"{len(every) - most:,} more"] if len(every) > most else every
     return " and ".join([", ".join(shown[:-1]), shown[-1]] if len(shown) > 1 else shown)
 
 
 def assurance(gap: float) -> str:
+    """How near to the best a plan with this optimality gap is known to be."""
     return f"within {np.ceil(gap * 1000) / 10:g}% of the best possible" if gap else "the best possible"

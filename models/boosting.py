@@ -167,7 +167,12 @@ def fit_greenfield(
 
 
 def main_drivers(effects: pd.DataFrame, most: int = 3) -> list[str]:
-    """For each cell, the drivers that raise its risk most."""
+    """For each cell, a phrase that names the drivers that raise its risk most.
+
+    Args:
+        effects: Cell x driver effects on the risk.
+        most: How many drivers to name.
+    """
     values, names = effects.to_numpy(), effects.columns.to_numpy()
     order = np.argsort(-values, axis=1, kind="stable")[:, :most]
     order[np.take_along_axis(values, order, axis=1) <= _LEAST_EFFECT] = -1

@@ -44,14 +44,26 @@ class Calibration:
 
 
 def conditions_of(when_s: Array, kind: Array, n_kinds: int) -> Array:
-    """The time of day as two daily waves, and one column for each kind of call."""
+    """A row for each call: the time of day as two daily waves, and one column for each kind of call.
+
+    Args:
+        when_s: Each call's time in seconds; NaN if unknown.
+        kind: Each call's kind, numbered from 0.
+        n_kinds: How many kinds there are.
+    """
     angle = when_s % 86_400 / 86_400 * 2 * np.pi
     waves = np.nan_to_num([wave(k * angle) for k in (1, 2) for wave in (np.sin, np.cos)])
     return np.c_[waves.T, np.eye(n_kinds)[kind]]
 
 
 def fit_calibration(drive_s: Array, recorded_s: Array, conditions: Array) -> Calibration:
-    """A median regression, so that a few forgotten button presses cannot bend it."""
+    """Recorded times as a function of modelled ones, by a median regression, which a few wrong times cannot bend.
+
+    Args:
+        drive_s: Each call's modelled drive.
+        recorded_s: Its recorded time.
+        conditions: Its row of `conditions_of`.
+    """
     if len(drive_s) < FEWEST:
         raise ModelError(
             f"Calibration needs {FEWEST} incidents with arrival times to learn from; there are {len(drive_s)}."

@@ -213,7 +213,13 @@ class History:
 
 
 def positions(when: Array, counted: Array, seed: int) -> Array:
-    """Each incident's place in the order of the counted ones. Undated (NaN) ones are scattered at random."""
+    """Each incident's place in time, from 0 to 1, in the order of the counted ones.
+
+    Args:
+        when: Each incident's time; NaN if it has none.
+        counted: Whether it counts towards the order.
+        seed: For scattering the undated ones at random.
+    """
     position = np.random.default_rng(seed).random(len(when))
     dated, marks = np.isfinite(when), np.sort(when[counted & np.isfinite(when)])
     if len(np.unique(marks)) > 3:

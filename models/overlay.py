@@ -47,7 +47,14 @@ class Overlay:
 
 
 def fit_overlay(history: History, methods: tuple[str, ...] = METHODS) -> Overlay:
-    """Needs at least one factor. Roads count as a factor only where there are neither places nor people."""
+    """A risk map that is a weighted sum of factors, with weights from the Geodetector.
+
+    Roads count as a factor only where there are neither places nor people.
+
+    Args:
+        history: The incidents, and the cells with at least one factor.
+        methods: The ways of cutting a factor into strata that are tried.
+    """
     cells = history.cells
     names = cells.places + [name for name in cells.factors if name == PEOPLE] or list(cells.factors)
     width = _WIDTH * cells.spacing_m
@@ -110,7 +117,12 @@ def associations(
 
 
 def detector_tables(overlay: Overlay, seed: int) -> dict[str, pd.DataFrame]:
-    """The four detectors: `factors`, `pairs` (interaction and ecological) and `strata` (risk)."""
+    """The four detectors: `factors`, `pairs` (interaction and ecological) and `strata` (risk).
+
+    Args:
+        overlay: What `fit_overlay` returned.
+        seed: For the tests of significance.
+    """
     y, strata = overlay.density, overlay.strata
     factors = [
         {"factor": name, "weight": overlay.weights.get(name), **vars(geodetector.geodetector_q(y, codes, seed=seed))}

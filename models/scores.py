@@ -9,14 +9,25 @@ TOPS = (0.05, 0.1, 0.2)
 
 
 def deviance_explained(share: Array, counts: Array) -> float:
-    """1 is perfect, 0 no better than an even spread. Only the pattern is judged: the total is taken as known."""
+    """The share of Poisson deviance that a map explains: 1 is perfect, 0 no better than an even spread.
+
+    Args:
+        share: Each cell's predicted risk. Only the pattern is judged: the total is taken as known.
+        counts: Each cell's incidents.
+    """
     total, saturated = counts.sum(), xlogy(counts, counts).sum()
     null = saturated - xlogy(total, counts.mean())
     return float(1 - (saturated - xlogy(counts, share / share.sum() * total).sum()) / null) if null > 1e-12 else 0.0
 
 
 def capture(share: Array, counts: Array, fractions: Array) -> Array:
-    """The share of incidents in the riskiest fractions of the cells. Cells of equal risk share equally."""
+    """The share of incidents in the riskiest fractions of the cells. Cells of equal risk share equally.
+
+    Args:
+        share: Each cell's predicted risk.
+        counts: Each cell's incidents.
+        fractions: The shares of the cells to look at, from 0 to 1.
+    """
     level = np.unique(-share, return_inverse=True)[1]
     cells, caught = (np.r_[0, np.cumsum(np.bincount(level, weight))] for weight in (None, counts))
     return np.asarray(np.interp(fractions, cells / cells[-1], caught / max(caught[-1], 1e-300)))

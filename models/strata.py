@@ -60,7 +60,13 @@ def _every_count(x: Array, most: int, method: str) -> Iterator[Strata]:
 
 
 def stratify(x: Array, count: int, method: str = "natural") -> Strata:
-    """Up to `count` strata; fewer when the values do not allow that many."""
+    """Values cut into classes.
+
+    Args:
+        x: The values.
+        count: The most classes; there are fewer when the values do not allow that many.
+        method: One of `METHODS`.
+    """
     return list(_every_count(x, count, method))[-1]
 
 

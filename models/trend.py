@@ -87,7 +87,13 @@ def weakness(year: Array, count: Array) -> Weakness | None:
 
 
 def contradicts(growth: float, calls: int, calls_a_year_before: int) -> bool:
-    """Whether some months went against a yearly `growth`, by more than chance, from the same months a year before."""
+    """Whether the latest months went against a trend by more than chance.
+
+    Args:
+        growth: The trend, as a share a year.
+        calls: The calls of those months.
+        calls_a_year_before: Those of the same months a year before.
+    """
     change, slope = np.log((calls + 0.5) / (calls_a_year_before + 0.5)), np.log1p(growth)
     error = np.sqrt(1 / (calls + 0.5) + 1 / (calls_a_year_before + 0.5) + 2 * USUAL_NOISE**2)
     return bool(change * slope <= 0 and abs(change - slope) > ndtri(CONFIDENCE) * error)

@@ -28,7 +28,14 @@ _FEWEST_VALUES = 2
 
 
 def further_columns(source: Source, role: str, encoding: str | None, found: Records) -> pd.DataFrame:
-    """The text of the columns that play no role in `found`, with a row for each of its rows."""
+    """The text of the columns that play no role in `found`, with a row for each of its rows.
+
+    Args:
+        source: The file that `found` was read from.
+        role: What kind of file it is, such as "stations".
+        encoding: Its encoding, if the user gave it.
+        found: Its records.
+    """
     report = found.files[0]
     used = {column for columns in report.roles.values() for column in columns}
     table = next(table for table in open_tables(source, role, encoding) if table.name == report.name)

@@ -45,6 +45,7 @@ def shapes_to_lonlat(shapes: Any, crs: Any) -> Any:
 
 
 def great_circle_m(lon1: Any, lat1: Any, lon2: Any, lat2: Any) -> Array:
+    """Metres over the globe between points given in degrees."""
     a, b = np.radians(lat1), np.radians(lat2)
     half = np.sin((b - a) / 2) ** 2 + np.cos(a) * np.cos(b) * np.sin(np.radians(lon2 - lon1) / 2) ** 2
     return np.asarray(2 * _EARTH_M * np.arcsin(np.sqrt(np.minimum(half, 1))))
@@ -78,7 +79,7 @@ def wrapped(lon: float) -> float:
 
 
 def bounding_box(lon: Array, lat: Array) -> tuple[float, float, float, float]:
-    """West, south, east and north. Across 180 degrees west is the greater, as GeoJSON has it."""
+    """West, south, east and north of points in degrees. Across 180 degrees west is the greater, as in GeoJSON."""
     running = unwrapped(lon)
     return wrapped(running.min()), float(lat.min()), wrapped(running.max()), float(lat.max())
 

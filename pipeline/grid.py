@@ -27,7 +27,7 @@ _PIECE_M, _PIECE_OF_CELL = 100, 0.1
 
 
 def cells_of(lon: Array, lat: Array, resolution: int) -> Array:
-    """The H3 index of each point.
+    """The H3 index, at this `resolution`, of each point in degrees.
 
     h3 takes one point at a time. So where points are dense, small squares are laid over them: a cell is convex, and
     holds the whole of a square whose corners it holds. Only the points in other squares are looked up singly.
@@ -206,7 +206,7 @@ def _rings(corners: list[tuple[tuple[float, float], ...]]) -> Array:
 
 
 def area_of(xy: Array, shapes: Array, within_m: float = 0.0) -> Array:
-    """Which of the planar shapes holds each point, or is nearest within a distance; -1 for none."""
+    """For each planar point of `xy`, the index of the shape that holds it or is nearest `within_m`; -1 for none."""
     points, tree = shapely.points(xy), shapely.STRtree(shapes)
     found = np.full(len(xy), -1)
     shape, point = shapely.STRtree(points).query(shapes, "intersects")

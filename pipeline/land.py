@@ -94,4 +94,5 @@ def _settled(patches: Array, patch: Array, occupied: Grid, counts: Array, reach_
 
 
 def grid_of_boundary(shapes: Array, resolution: int) -> Grid:
+    """The cells of an H3 `resolution` that cover the polygons `shapes`, which are in degrees."""
     return land_of_boundary(shapes, resolution).grid()

@@ -174,7 +174,11 @@ def read_pois(sources: Iterable[Source], reading: Reading, corrections: Mapping[
     """Points of interest: `name`, `lon`, `lat`, `category`, and from it `class` (of eight), `group` (of four), `rule`.
 
     A file without categories is one class, named after the file. Places with one name, class and spot count once.
-    `corrections` are the user's rules from categories to classes.
+
+    Args:
+        sources: The files.
+        reading: What the user said about how to read them.
+        corrections: The user's rules from categories to classes.
     """
 
     def find(table: TextTable, sample: Batch) -> Roles:
@@ -213,7 +217,13 @@ def _mend_areas(columns: dict[str, Any]) -> Array:
 
 
 def read_areas(source: Source, reading: Reading, prefix: str = "District") -> Records:
-    """Polygons: `name`, `shape` (in degrees), and `brigade` if the file has it."""
+    """Polygons: `name`, `shape` (in degrees), and `brigade` if the file has it.
+
+    Args:
+        source: The file.
+        reading: What the user said about how to read it.
+        prefix: What stands before a name that is a bare number.
+    """
 
     def find(table: TextTable, sample: Batch) -> Roles:
         roles = by_name(("name", "district", "brigade"))(table, sample)
@@ -234,7 +244,13 @@ def read_areas(source: Source, reading: Reading, prefix: str = "District") -> Re
 
 
 def read_population(source: Source, reading: Reading, density_per: str | None = None) -> Records:
-    """People or visitors: `count`, `lon`, `lat`, and `shape` for polygons. Densities become counts."""
+    """People or visitors: `count`, `lon`, `lat`, and `shape` for polygons. Densities become counts.
+
+    Args:
+        source: The file.
+        reading: What the user said about how to read it.
+        density_per: The unit of area of a column of densities, if the user gave it.
+    """
 
     def find(table: TextTable, sample: Batch) -> Roles:
         counts = TextTable(

@@ -46,7 +46,12 @@ class Raster:
 
 
 def voronoi(xy: Array, outline: Any) -> dict[int, Any]:
-    """Each site's straight-line area. Of several sites on one spot, the first gets it."""
+    """Each site's straight-line area, by its index. Of several sites on one spot, the first gets it.
+
+    Args:
+        xy: The sites' planar points.
+        outline: The planar polygon to divide.
+    """
     first = np.sort(np.unique(xy.round(2), axis=0, return_index=True)[1])
     if len(first) == 1:
         return {0: outline}
@@ -56,7 +61,7 @@ def voronoi(xy: Array, outline: Any) -> dict[int, Any]:
 
 
 def ranking(seconds: Array, depth: int) -> Array:
-    """For each row, the `depth` quickest columns in order; -1 where fewer arrive."""
+    """For each row of `seconds`, the `depth` quickest columns in order; -1 where fewer arrive."""
     left, rows = np.c_[seconds, np.full(len(seconds), np.inf)], np.arange(len(seconds))
     order = np.empty((len(seconds), depth), dtype=int)
     for place in range(depth):

@@ -126,7 +126,12 @@ class _Pair:
 
 
 def labels_of(tables: Iterable[TextTable], polygons: pd.DataFrame) -> dict[str, list[str | None]]:
-    """Every column of the polygons' file as text, for the rows of `polygons`, which name their `file` and `row`."""
+    """Every column of the polygons' file as text, by its name.
+
+    Args:
+        tables: The tables of that file.
+        polygons: The rows that were kept, which name their `file` and `row`.
+    """
     parts = [
         pd.DataFrame({name: batch.text(name).to_pylist() for name in table.columns}, dtype=object).set_axis(
             pd.MultiIndex.from_product([[number], batch.rows])

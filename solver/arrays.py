@@ -54,12 +54,12 @@ def from_dense(table: Array, keep: Array) -> Matrix:
 
 
 def with_data(matrix: Matrix, data: Array) -> Matrix:
-    """The same entries with other values."""
+    """A matrix with the entries of `matrix`, and `data` as their values."""
     return sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
 def keep_entries(matrix: Matrix, keep: Array) -> Matrix:
-    """The entries marked in `keep`."""
+    """The `matrix` with only the entries marked in `keep`."""
     if keep.all():
         return matrix
     kept = np.flatnonzero(keep)
@@ -76,7 +76,7 @@ def positive_rows(matrix: Matrix) -> tuple[Matrix, Array]:
 
 
 def columns(matrix: Matrix, sites: Any) -> Matrix:
-    """These columns, in this order; no copy is made when they are all of them."""
+    """The columns `sites` of the `matrix`, in that order; no copy is made when they are all of them."""
     chosen = np.asarray(sites, dtype=int)
     if len(chosen) == matrix.shape[1] and (chosen == np.arange(len(chosen))).all():
         return matrix
@@ -84,7 +84,7 @@ def columns(matrix: Matrix, sites: Any) -> Matrix:
 
 
 def within(costs: Matrix, cutoff: float) -> Matrix:
-    """True where a site reaches a demand point within the cutoff."""
+    """True where `costs` has a site reach a demand point within the `cutoff`."""
     near = costs.data <= cutoff
     return keep_entries(with_data(costs, near), near)
 
@@ -95,7 +95,7 @@ def pattern(matrix: Matrix) -> tuple[Array, Array]:
 
 
 def per_entry(matrix: Matrix, per_row: Array) -> Array:
-    """One value a row, repeated for each of the row's entries."""
+    """The values `per_row`, each repeated for its row's entries in the `matrix`."""
     return np.repeat(per_row, matrix.indptr[1:] - matrix.indptr[:-1])
 
 

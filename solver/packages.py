@@ -47,6 +47,11 @@ def best_package(menu: Menu, budget: float, time_limit_s: float) -> Solution:
     """The package of most value within the budget; of equal ones, the cheapest seen.
 
     `sites` of the solution are the options chosen. With no time, it is the greedy package, with a bound.
+
+    Args:
+        menu: The options' costs, and the value of any set of them.
+        budget: The most that may be spent.
+        time_limit_s: How long to search.
     """
     deadline = Deadline(time_limit_s)
 
@@ -86,7 +91,12 @@ def _still_possible(menu: Menu, node: _Node, budget: float) -> tuple[int, ...]:
 
 
 def greedy_packages(menu: Menu, budget: float = np.inf) -> list[Package]:
-    """From nothing, each package adds the affordable option that gains most for its cost, while any gains at all."""
+    """From nothing, each package adds the affordable option that gains most for its cost, while any gains at all.
+
+    Args:
+        menu: The options' costs, and the value of any set of them.
+        budget: The most that may be spent.
+    """
     packages = [Package()]
     while True:
         last, rates = packages[-1], {}
@@ -101,7 +111,7 @@ def greedy_packages(menu: Menu, budget: float = np.inf) -> list[Package]:
 
 
 def frontier(menu: Menu, packages: list[Package]) -> list[Package]:
-    """Those of the packages that no cheaper one matches, from the cheapest up."""
+    """Those of the `packages` that no cheaper one matches in the `menu`'s value, from the cheapest up."""
     kept: list[Package] = []
     for package in sorted(packages, key=lambda package: (menu.spent(package), -menu.value(package))):
         if not kept or menu.value(package) > menu.value(kept[-1]):

@@ -7,7 +7,7 @@ from pipeline.classes import INCIDENT_CLASSES
 from pipeline.columns import Reading
 from pipeline.files.source import Source
 from pipeline.incident_types.classify import classify, type_doubts
-from pipeline.incidents.read import read_incidents
+from tests.pipeline.logs import read_incidents
 
 
 def log(columns, counts):

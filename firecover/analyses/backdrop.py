@@ -9,6 +9,7 @@ import pandas as pd
 from firecover.analyses.outcome import district_name
 from firecover.errors import USER_ERRORS
 from firecover.geography import city, streets
+from firecover.geography.districts import NO_DISTRICT, cell_districts
 from firecover.response import fleet
 from firecover.study.workspace import Workspace, step
 from pipeline.coordinates import gazetteer
@@ -44,13 +45,13 @@ class Backdrop:
 def backdrop(work: Workspace) -> Backdrop:
     """The study's backdrop; an empty one for files that `check` can describe but that make no study area."""
     try:
-        grid, roads, districts = city.grid(work), streets.backdrop(work), city.districts(work)
+        grid, roads, districts = city.grid(work), streets.backdrop(work), cell_districts(work)
     except USER_ERRORS:
         return Backdrop()
     is_real = not work.study.demo
     country = gazetteer.country_code(grid.plane.lon, grid.plane.lat) if is_real else None
     if districts is not None and districts.nunique() > 1:
-        cells = {name: rows for name, rows in districts.groupby(districts).indices.items() if name != city.NO_DISTRICT}
+        cells = {name: rows for name, rows in districts.groupby(districts).indices.items() if name != NO_DISTRICT}
         bordered = [] if len(roads) or len(cells) > _MOST_BORDERED else list(cells.values())
         masks = [np.bincount(rows, minlength=len(grid)) > 0 for rows in bordered]
         return Backdrop(grid, roads, masks, _districts(grid, cells), country=country)

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from firecover.demand import risk
+from firecover.demand import evidence, risk
 from firecover.demand.periods import later_periods
-from firecover.geography import city
+from firecover.demand.weighting import chosen_weighting
+from firecover.geography import incidents
 from firecover.study.workspace import Workspace, step
 from models import backtest as testing
 from pipeline.errors import InputError
@@ -32,7 +33,7 @@ def backtest(work: Workspace) -> RiskBacktest:
         InputError: If the log is too short to split, or most of it has no coordinates.
     """
     models = ["auto", "kde", "bayes", "lightgbm"]
-    if risk.cells(work).factors:
+    if evidence.cells(work).factors:
         models += ["geodetector", "greenfield", "gwr"]
     return _tested(work, models, _MOST_YEARS)
 
@@ -44,12 +45,12 @@ def brief(work: Workspace) -> RiskBacktest:
 
 
 def _tested(work: Workspace, rivals: list[str], most_periods: int) -> RiskBacktest:
-    if 1 - city.log(work).frame["exact"].mean() > _MOST_ZONED:
+    if 1 - incidents.log(work).frame["exact"].mean() > _MOST_ZONED:
         raise InputError(
             "Most incidents are known only by their zone, so a map of cells cannot be tested on them. Use a log with "
             "coordinates."
         )
-    past, chosen = risk.history(work), work.study.risk_model
+    past, chosen = evidence.history(work), work.study.risk_model
     cuts, periods = later_periods(work, past, most_periods)
     result = testing.backtest(past, cuts, [*rivals, chosen], lambda cut, model: risk.fitted(work, model, cut))
-    return RiskBacktest(chosen, risk.weighting(work), periods, result)
+    return RiskBacktest(chosen, chosen_weighting(work), periods, result)

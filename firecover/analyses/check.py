@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from firecover.analyses import doubts
-from firecover.demand import risk
-from firecover.geography import city
+from firecover.demand import weighting
+from firecover.geography import caveats, incidents
 from firecover.reading import inputs, zoning
 from firecover.settings import TABLE_ROLES
 from firecover.study.workspace import Workspace, step
@@ -140,7 +140,9 @@ def check(work: Workspace) -> DataCheck:
     if "pois" in read.records:
         categories = read.records["pois"].frame[["category", "class", "group", "rule"]]
         place_classes = categories.value_counts().rename("places").reset_index()
-    return DataCheck(read, log, place_classes, tuple(doubts.doubts(work, (inputs.doubts, city.doubts, risk.doubts))))
+    return DataCheck(
+        read, log, place_classes, tuple(doubts.doubts(work, (inputs.doubts, caveats.doubts, weighting.doubts)))
+    )
 
 
 @step()
@@ -154,7 +156,7 @@ def _log_check(work: Workspace) -> LogCheck:
         by_class=dict(zip(INCIDENT_CLASSES, counts.tolist(), strict=True)),
         first=calls.min() if dated else None,
         last=calls.max() if dated else None,
-        span=city.span(work),
+        span=incidents.span(work),
         places=_places(found),
         unplaced=zoning.unplaced_counts(found),
         is_synthetic=work.study.demo and not work.study.incidents,

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
-from firecover.analyses import cells, log_limits
+from firecover.analyses import log_limits
 from firecover.analyses.performance import times
-from firecover.demand import growth, risk
+from firecover.demand import growth, weighting
 from firecover.errors import USER_ERRORS
-from firecover.geography import city, trend
+from firecover.geography import caveats, trend
 from firecover.reading import inputs
+from firecover.reading.zoning import has_places
 from firecover.response import fleet, routing, timing
 from firecover.study.workspace import Workspace
 from pipeline.doubts import Doubt
@@ -17,13 +18,20 @@ Stage = Callable[[Workspace], list[Doubt]]
 
 def _of_reading_the_times(work: Workspace) -> list[Doubt]:
     """That a log has no places at all cannot move its response times."""
-    return [doubt for doubt in inputs.doubts(work) if doubt.about != "places" or city.has_places(work)]
+    return [doubt for doubt in inputs.doubts(work) if doubt.about != "places" or has_places(work)]
 
 
-OF_PERFORMANCE: Sequence[Stage] = (_of_reading_the_times, city.doubts, trend.doubts, times.doubts)
-OF_THE_LOG: Sequence[Stage] = (inputs.doubts, city.doubts, trend.doubts)
-OF_DATA: Sequence[Stage] = (*OF_THE_LOG, risk.doubts, growth.doubts, routing.doubts)
-OF_PLANS: Sequence[Stage] = (*OF_DATA, log_limits.doubts, fleet.doubts, timing.doubts, cells.doubts, times.doubts)
+OF_PERFORMANCE: Sequence[Stage] = (_of_reading_the_times, caveats.doubts, trend.doubts, times.doubts)
+OF_THE_LOG: Sequence[Stage] = (inputs.doubts, caveats.doubts, trend.doubts)
+OF_DATA: Sequence[Stage] = (*OF_THE_LOG, weighting.doubts, growth.doubts, routing.doubts)
+OF_PLANS: Sequence[Stage] = (
+    *OF_DATA,
+    log_limits.doubts,
+    fleet.doubts,
+    timing.doubts,
+    log_limits.coarse_cell_doubts,
+    times.doubts,
+)
 
 
 def doubts(work: Workspace, stages: Sequence[Stage] = OF_PLANS) -> list[Doubt]:

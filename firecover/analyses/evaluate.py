@@ -8,12 +8,15 @@ import pandas as pd
 
 from firecover.analyses.outcome import Gain, Outcome, by_district, gain_of, on_longest_clock, outcome
 from firecover.demand import risk
-from firecover.geography import city
+from firecover.geography import city, incidents
+from firecover.geography.districts import cell_districts
 from firecover.planning import measures
 from firecover.planning.plan import Plan, today
 from firecover.planning.scenarios import before_and_after
 from firecover.reading import inputs
-from firecover.response import fleet, routing, standards, timing
+from firecover.response import fleet, routing, standards
+from firecover.response.arrivals import record
+from firecover.response.arrivals.record import LONGEST_RECORDED_S, clock_s
 from firecover.study.workspace import Workspace, step
 from pipeline.geo import Array
 from pipeline.grid import area_of
@@ -66,6 +69,7 @@ def suffixes(plans: list[Plan]) -> list[str]:
 
 @step()
 def evaluate(work: Workspace) -> Evaluation:
+    """Service today and under the examined plan."""
     plans, settings = before_and_after(work), work.study.service
     work.progress("Measuring service")
     alarm_s = standards.chosen(work).full_alarm_s
@@ -145,7 +149,7 @@ def _reach(work: Workspace, plan: Plan, place_s: Array | None) -> pd.DataFrame:
 
 def _coverage_by(work: Workspace, served: list[Served], place_s: list[Array | None]) -> dict[str, pd.DataFrame]:
     tables = {}
-    if (districts := city.districts(work)) is not None:
+    if (districts := cell_districts(work)) is not None:
         reached = {each.tag: each.plan.reached for each in served}
         tables["district"] = _shares(districts, risk.risk(work).values, reached)
     if (places := city.pois(work)) is not None:
@@ -189,11 +193,11 @@ def _missed(work: Workspace, plan: Plan, place_s: Array | None) -> pd.DataFrame:
 
 def _recorded(work: Workspace) -> tuple[str, dict[str, pd.DataFrame]]:
     """The log's clock, and its 90th percentile by class and by station."""
-    log = city.log(work).frame if work.has("incidents") else pd.DataFrame()
-    if np.isnan(timing.clock_s(log, "arrival")).all():
+    log = incidents.log(work).frame if work.has("incidents") else pd.DataFrame()
+    if np.isnan(clock_s(log, "arrival")).all():
         return "", {}
-    clock, seconds, _ = timing.recorded_clock(work)
-    timed = log.assign(minutes=seconds / 60)[(seconds > 0) & (seconds <= timing.LONGEST_RECORDED_S)]
+    clock, seconds, _ = record.recorded_clock(work)
+    timed = log.assign(minutes=seconds / 60)[(seconds > 0) & (seconds <= LONGEST_RECORDED_S)]
     tables = {}
     for column, name in (("kind", "class"), ("station", "station")):
         if column in timed:

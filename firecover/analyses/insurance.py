@@ -19,6 +19,7 @@ from firecover.geography import city, streets
 from firecover.planning.plan import Plan, today
 from firecover.planning.scenarios import scenario_plan
 from firecover.reading import inputs
+from firecover.reading.zoning import has_places
 from firecover.response import fleet, routing
 from firecover.response.fleet import Stations
 from firecover.study.workspace import Workspace, step
@@ -61,7 +62,7 @@ class InsuranceDistances:
 
 
 def _applies(work: Workspace) -> bool:
-    if not city.has_places(work):
+    if not has_places(work):
         return False
     if (chosen := work.study.growth.insurance_distances) is not None:
         return chosen

@@ -1,4 +1,4 @@
-"""What a log can bear: doubts about a plan that rests on a few weeks, on one kind of call, or on a pile of points."""
+"""Doubts about a plan that rests on a few weeks, on one kind of call, on a pile of points, or on coarse cells."""
 
 import calendar
 from collections.abc import Sequence
@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from firecover import phrases
-from firecover.demand import risk
-from firecover.geography import city
+from firecover.demand.weighting import is_counted
+from firecover.geography import caveats, city, incidents
 from firecover.planning.plan import Plan, today
 from firecover.reading import inputs
-from firecover.response import yardstick
+from firecover.response import standards, yardstick
 from firecover.study.workspace import Workspace, step
 from pipeline.doubts import Doubt
 
@@ -31,7 +31,7 @@ def doubts(work: Workspace) -> list[Doubt]:
 
 
 def _short_period(work: Workspace) -> list[Doubt]:
-    span = city.span(work)
+    span = incidents.span(work)
     if span.days is None:
         return []
     if span.calendar_share < _LEAST_CALENDAR_SHARE:
@@ -80,7 +80,7 @@ def pile_doubts(work: Workspace, plan: Plan, called: str = "") -> list[Doubt]:
     """A doubt for each new site that owes much of its gain to calls at one point. `called` replaces its name."""
     if not len(plan.added) or not work.has("incidents") or work.study.siting.demand != "cells":
         return []
-    log = city.log(work).frame[risk.counted(yardstick.demand_view(work))]
+    log = incidents.log(work).frame[is_counted(yardstick.demand_view(work))]
     points = log.groupby(["lat", "lon"], as_index=False).agg(cell=("cell", "first"), calls=("cell", "size"))
     usual = float(points["calls"].median())
     nearest, gains = plan.seconds.argmin(axis=1), plan.reached & ~today(work).reached
@@ -98,3 +98,17 @@ def pile_doubts(work: Workspace, plan: Plan, called: str = "") -> list[Doubt]:
             )
             found.append(Doubt("places", message))
     return found
+
+
+def coarse_cell_doubts(work: Workspace) -> list[Doubt]:
+    """A cell is reached or missed as a whole, which means little once it is wider than a station's reach."""
+    travel, area = work.study.travel, city.grid(work)
+    reach_m = standards.limit_s(work) * travel.flat_kph / 3.6 / travel.detour
+    if area.spacing_m <= reach_m:
+        return []
+    message = (
+        f"Cells are {caveats.cell_width(work)} across, but a station reaches only about "
+        f"{phrases.distance(reach_m, work.study.units)} {standards.in_time(work)}, so the shares reached are rough. "
+        f"Allow more minutes, study one region at a time (--boundary), or use --resolution {area.resolution + 1}."
+    )
+    return [Doubt("places", message, "resolution")]

@@ -9,6 +9,7 @@ from firecover.analyses.recorded import RecordedToday, recorded_today
 from firecover.demand import risk
 from firecover.demand.risk import Risk
 from firecover.geography import city
+from firecover.geography.districts import cell_districts
 from firecover.planning import harm, measures
 from firecover.planning.harm import AreaHit
 from firecover.planning.plan import Plan, today
@@ -183,7 +184,7 @@ def outcome(work: Workspace, plan: Plan) -> Outcome:
 @step()
 def districts(work: Workspace) -> Array:
     """Each cell's district; in a study without any, the area of its nearest station today."""
-    if (named := city.districts(work)) is not None:
+    if (named := cell_districts(work)) is not None:
         return np.asarray(named.map(district_name))
     start = today(work)
     if not len(start.stations):

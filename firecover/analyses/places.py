@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from firecover.demand import risk
-from firecover.geography import city
+from firecover.demand import evidence, risk
+from firecover.geography import city, incidents
 from firecover.study.workspace import Workspace, step
 from models.evidence import PEOPLE
 from models.overlay import associations
@@ -46,13 +46,13 @@ def place_kinds(work: Workspace) -> PlaceKinds | None:
     if (people := city.people(work)) is not None and np.ptp(people) > 0:
         amounts[PEOPLE] = people
     # Calls known only by their zone were spread by these very places.
-    log = city.log(work).frame[["cell", "kind", "exact"]].query("exact")
+    log = incidents.log(work).frame[["cell", "kind", "exact"]].query("exact")
     counts = {calls: area.total(log["cell"][log["kind"] == calls].to_numpy()) for calls in CALL_CLASSES}
     counts = {calls: by_cell for calls, by_cell in counts.items() if by_cell.sum() >= _FEWEST_CALLS}
     rows = [
         {"calls": calls, "place": place, **vars(found)}
         for place, by_cell in amounts.items()
-        for calls, found in associations(risk.cells(work), by_cell, counts, risk.strata(work)).items()
+        for calls, found in associations(evidence.cells(work), by_cell, counts, risk.strata(work)).items()
     ]
     if not rows:
         return None

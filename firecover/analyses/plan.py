@@ -114,6 +114,7 @@ class StationCurve:
 
 @step()
 def curve(work: Workspace) -> StationCurve:
+    """Coverage for each number of new stations."""
     asked = question(work)
     if asked.goal.decides_count:
         raise InputError(

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from firecover.analyses.places import PlaceKinds, place_kinds
-from firecover.demand import risk
+from firecover.demand import evidence, risk
 from firecover.demand.risk import Risk
-from firecover.geography import city, streets
+from firecover.geography import city, districts, incidents, streets
+from firecover.geography.districts import cell_districts
 from firecover.study.workspace import Workspace, step
 from models import chance
 from models.overlay import Overlay, detector_tables, fit_overlay
@@ -87,6 +88,7 @@ class Patterns:
 
 @step()
 def risk_map(work: Workspace) -> RiskMap:
+    """Risk by cell, with its hottest places."""
     found = risk.risk(work)
     top_tenth = float(capture(found.values, found.values, np.array([0.1]))[0])
     return RiskMap(city.grid(work), found, top_tenth, _hottest(work, found.share), place_kinds(work))
@@ -94,13 +96,13 @@ def risk_map(work: Workspace) -> RiskMap:
 
 def _hottest(work: Workspace, share: Array) -> Hottest:
     """By district if the study has several, else by street, who responds, town or coordinates."""
-    if found := _hottest_areas("districts", city.districts(work), share):
+    if found := _hottest_areas("districts", cell_districts(work), share):
         return found
     spots = _hottest_spots(work, share)
     if all(spots.names):
         return spots
     for column in ("station", "first_station", "first_unit"):
-        if found := _hottest_areas("stations", city.commonest_label(work, column), share):
+        if found := _hottest_areas("stations", districts.commonest_label(work, column), share):
             return found
     return _named_for_towns(spots)
 
@@ -117,7 +119,7 @@ def _hottest_areas(kind: Literal["districts", "stations"], names: pd.Series | No
     if names is None:
         return None
     areas = pd.DataFrame({"risk": share, "area": 1 / len(share)}).groupby(names.to_numpy()).sum()
-    excess = (areas["risk"] - areas["area"]).drop(city.NO_DISTRICT, errors="ignore")
+    excess = (areas["risk"] - areas["area"]).drop(districts.NO_DISTRICT, errors="ignore")
     top = areas.loc[excess[excess > 1e-9].nlargest(_MOST_NAMED).index]
     return Hottest(kind, tuple(top.index), (), float(top["risk"].sum()), float(top["area"].sum())) if len(top) else None
 
@@ -125,7 +127,7 @@ def _hottest_areas(kind: Literal["districts", "stations"], names: pd.Series | No
 def _hottest_spots(work: Workspace, share: Array) -> Hottest:
     area = city.grid(work)
     radius_m = max(_SPOT_M, _SPOT_CELLS * area.spacing_m)
-    around = risk.cells(work).smooth(share, max(radius_m / 2, area.spacing_m / 2))
+    around = evidence.cells(work).smooth(share, max(radius_m / 2, area.spacing_m / 2))
     free, taken = np.ones(len(area), dtype=bool), np.zeros(len(area), dtype=bool)
     peaks: list[int] = []
     while free.any() and len(peaks) < _MOST_NAMED:
@@ -140,9 +142,9 @@ def _hottest_spots(work: Workspace, share: Array) -> Hottest:
 @step(slots=2)
 def overlay(work: Workspace) -> Overlay | None:
     """Tian's overlay; None without both incidents and factors."""
-    if not work.has("incidents") or not risk.cells(work).factors:
+    if not work.has("incidents") or not evidence.cells(work).factors:
         return None
-    return fit_overlay(risk.history(work), risk.strata(work))
+    return fit_overlay(evidence.history(work), risk.strata(work))
 
 
 @step()
@@ -157,9 +159,9 @@ def factors(work: Workspace) -> Factors | None:
 @step()
 def patterns(work: Workspace) -> Patterns | None:
     """None without dated incidents."""
-    if not work.has("incidents") or (log := city.log(work).frame[["call", "kind"]].dropna()).empty:
+    if not work.has("incidents") or (log := incidents.log(work).frame[["call", "kind"]].dropna()).empty:
         return None
-    calls, dates = pd.DatetimeIndex(log["call"]), city.span(work).dates
+    calls, dates = pd.DatetimeIndex(log["call"]), incidents.span(work).dates
     steps = {"weekday": (calls.day_of_week, dates.day_of_week), "month": (calls.month - 1, dates.month - 1)}
     if calls.hour.any():
         steps = {"hour": (calls.hour, pd.RangeIndex(_CYCLES["hour"]).repeat(max(len(dates), 1)))} | steps

@@ -9,6 +9,7 @@ from firecover import phrases
 from firecover.analyses.outcome import district_name
 from firecover.demand import risk
 from firecover.geography import city, streets
+from firecover.geography.districts import district_at
 from firecover.planning import measures
 from firecover.planning.plan import Plan, today
 from firecover.reading import inputs
@@ -27,7 +28,7 @@ def sites_table(work: Workspace, plan: Plan) -> pd.DataFrame:
     running = (risk.risk(work).share @ np.logical_or.accumulate(in_reach, axis=1))[len(plan.kept) :]
     moved_from = {site: station for station, site in plan.moved.items()}
     table = added.frame[["name", "lat", "lon"]].assign(
-        district=city.district_at(work, added.spots.xy),
+        district=district_at(work, added.spots.xy),
         gain=np.diff(running),
         coverage=running[1:],
         place=places(work, added.spots.xy),
@@ -58,7 +59,7 @@ def places(work: Workspace, xy: Array) -> list[str]:
     if not len(xy):
         return []
     found = []
-    for point, street, district in zip(xy, streets.street_names_at(work, xy), city.district_at(work, xy), strict=True):
+    for point, street, district in zip(xy, streets.street_names_at(work, xy), district_at(work, xy), strict=True):
         parts = [f"near {street}" if street else _from_landmark(work, point)]
         if district and not district.startswith("("):
             parts.append(f"in {district_name(district)}")

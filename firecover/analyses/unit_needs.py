@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.reading import inputs
 from firecover.response import routing
 from firecover.response.future_calls import in_horizon_year
@@ -65,7 +65,7 @@ def calls(work: Workspace) -> Calls:
     Raises:
         InputError: If no incident has a date, or none is near a road.
     """
-    log = city.log(work).frame
+    log = incidents.log(work).frame
     dated = log["when_s"].notna().to_numpy()
     if not dated.any():
         raise InputError(

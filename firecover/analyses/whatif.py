@@ -50,6 +50,7 @@ def _best(work: Workspace) -> Outcome:
 
 
 def what_if(work: Workspace, scenario: Scenario) -> WhatIf:
+    """The scenario's outcome, beside the best plan's."""
     plan = scenario_plan(work, scenario)
     return WhatIf(scenario, outcome(work, plan), _best(work), sites_table(work, plan))
 

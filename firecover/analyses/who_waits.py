@@ -9,7 +9,7 @@ from scipy import sparse
 
 from firecover.analyses.decision import decision
 from firecover.demand import evidence, growth, risk
-from firecover.geography import city
+from firecover.geography import city, incidents
 from firecover.planning import measures
 from firecover.planning.plan import Plan, today
 from firecover.planning.scenarios import examined, names_a_plan
@@ -111,7 +111,7 @@ def _recorded(work: Workspace, model: ResponseModel, shapes: Array) -> tuple[Arr
     if model.on_record is None:
         return np.zeros(len(shapes)), np.zeros(len(shapes))
     clock = next(clock for clock in record.CLOCKS if clock.words == model.on_record.clock)
-    times, log = record.record(work, clock), city.log(work).frame
+    times, log = record.record(work, clock), incidents.log(work).frame
     timed = np.flatnonzero(model.counted & times.usable)
     call, area = shapely.STRtree(shapes).query(shapely.points(evidence.incident_xy(work)[timed]), "intersects")
     call, first = np.unique(call, return_index=True)

@@ -42,7 +42,7 @@ _Sets = Annotated[
 
 
 def _run(command: str, study: Path | None, changes: dict[str, Any], out: Path | None) -> list["Findings"]:
-    from firecover.reading.ahead import read_ahead
+    from firecover.reading.files import read_ahead
     from firecover.workflows.running import execute, open_workspace
     from firecover.workflows.writing import refuse_unwritable
 

@@ -10,7 +10,7 @@ import shapely
 
 from firecover import phrases
 from firecover.demand import evidence
-from firecover.geography import city
+from firecover.geography import city, incidents
 from firecover.reading import developments
 from firecover.study.workspace import Workspace, step
 from models.base import ModelError
@@ -167,7 +167,7 @@ def _by_rate_a_head(work: Workspace, people: float) -> tuple[Basis, CallRange] |
 
 def assumed_calls_per_1000(work: Workspace) -> float:
     """The calls a year of 1,000 people who have the usual number of fires, and the log's other calls for each fire."""
-    kinds = city.log(work).frame["kind"]
+    kinds = incidents.log(work).frame["kind"]
     fires = int((kinds == "fire").sum())
     return USUAL_FIRES_PER_1000 * len(kinds) / fires if fires >= _FEWEST_FIRES else USUAL_CALLS_PER_1000
 
@@ -181,7 +181,7 @@ def _learned(work: Workspace, name: str, planned: Mapping[str, Array]) -> tuple[
             f"The calls of the development {name} cannot be learned. {error} Give its calls_a_year, or set "
             "growth.calls_per_1000_people."
         ) from None
-    calls, years = model.calls_of(planned), city.span(work).years or 1
+    calls, years = model.calls_of(planned), incidents.span(work).years or 1
     by_cell = np.sum([model.rates[factor] * amounts for factor, amounts in planned.items()], axis=0)
     yearly = CallRange(calls.low / years, calls.expected / years, calls.high / years)
     return yearly, by_cell / max(by_cell.sum(), 1e-300)
@@ -199,5 +199,5 @@ def _call_model(work: Workspace, kinds: tuple[str, ...]) -> CallModel:
     elif places is not None:
         others = np.maximum(area.total(places["cell"].to_numpy()) - np.sum(list(factors.values()), axis=0), 0)
         factors |= {_OTHER_PLACES: others} if others.any() else {}
-    counts = area.total(city.log(work).frame["cell"].to_numpy())
+    counts = area.total(incidents.log(work).frame["cell"].to_numpy())
     return fit_call_model(evidence.cells(work), factors, counts, work.study.seed)

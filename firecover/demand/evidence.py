@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from firecover.demand import weighting
-from firecover.geography import city, spreading, streets
+from firecover.demand.weighting import is_counted
+from firecover.geography import city, incidents, spreading, streets
 from firecover.study.workspace import Workspace, step
 from models import evidence
 from models.evidence import History
@@ -36,14 +37,14 @@ def cells(work: Workspace) -> evidence.CellFactors:
 @step()
 def incident_xy(work: Workspace) -> Array:
     """Each incident of the log, in metres."""
-    log = city.log(work).frame
+    log = incidents.log(work).frame
     return city.grid(work).plane.xy(log["lon"], log["lat"])
 
 
 @step(slots=3)
 def _history(work: Workspace) -> History:
-    log, seed = city.log(work).frame, work.study.seed
-    position = evidence.positions(log["when_s"].to_numpy(), weighting.counted(work), seed)
+    log, seed = incidents.log(work).frame, work.study.seed
+    position = evidence.positions(log["when_s"].to_numpy(), is_counted(work), seed)
     weight = weighting.incident_weights(work)
     past = History(cells(work), log["cell"].to_numpy(), incident_xy(work), position, weight, seed)
     if (spread := spreading.spread(work)) is None:

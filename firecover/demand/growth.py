@@ -8,7 +8,7 @@ import pandas as pd
 
 from firecover import phrases
 from firecover.demand.developments import NewDemand, new_demand
-from firecover.geography import city
+from firecover.geography import city, incidents
 from firecover.geography.trend import call_trend
 from firecover.reading import developments
 from firecover.settings.growth import GrowthCase
@@ -121,7 +121,7 @@ def growth(work: Workspace) -> Growth:
         residents = city.people(work)
         today = 1.0 if residents is None else max(float(residents.sum()), 1.0)
         return Growth(_around(0, 0), "none", 0, None, today, new_demand(work), cells)
-    span, trend = city.span(work), call_trend(work)
+    span, trend = incidents.span(work), call_trend(work)
     if trend is None or not span.years:
         raise InputError(
             "A horizon needs a log with dates, to count the years and the yearly calls from. Say which column holds "
@@ -134,7 +134,7 @@ def growth(work: Workspace) -> Growth:
     elif trend.growth_a_year is not None and trend.growth_range is not None:
         low, high = trend.growth_range
         rates, source = {"low": low, "expected": trend.growth_a_year, "high": high}, "trend"
-    last_year, logged_calls = pd.Timestamp(span.last_s, unit="s").year, len(city.log(work).frame) / span.years
+    last_year, logged_calls = pd.Timestamp(span.last_s, unit="s").year, len(incidents.log(work).frame) / span.years
     return Growth(rates, source, trend.middle_year, last_year, logged_calls, new_demand(work), cells)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.study.workspace import Workspace
 from models.evidence import History
 from pipeline.errors import InputError
@@ -27,10 +27,10 @@ def later_periods(work: Workspace, past: History, most: int) -> tuple[list[float
             f"{past.size} incidents are too few to test on; {FEWEST_TO_TEST} are needed. Use a longer log or a wider "
             "weighting."
         )
-    span = city.span(work)
+    span = incidents.span(work)
     if span.years is None:
         return [_LAST_QUARTER], "a random quarter of the incidents (the log has no dates to split by)"
-    elapsed_s = span.elapsed_s(city.log(work).frame["when_s"].to_numpy())
+    elapsed_s = span.elapsed_s(incidents.log(work).frame["when_s"].to_numpy())
     years_back = np.arange(min(most, int(span.years + _YEAR_SLACK) - 1), 0, -1)
     cuts = set()
     for start_s in np.fmax.reduce(elapsed_s) - years_back * YEAR_DAYS * DAY_S:

@@ -10,8 +10,9 @@ import shapely
 from firecover import phrases
 from firecover.demand import growth
 from firecover.demand.evidence import cells, history
-from firecover.demand.weighting import CLASSES, counted, doubts, fallback_notes, weighting
-from firecover.geography import city
+from firecover.demand.weighting import chosen_weighting, fallback_notes
+from firecover.geography import caveats, city
+from firecover.geography.incidents import span
 from firecover.study.workspace import Workspace, step
 from models.boosting import fit_greenfield, main_drivers
 from models.evidence import History, shares
@@ -22,12 +23,6 @@ from pipeline.errors import InputError
 from pipeline.geo import Array
 from pipeline.span import YEAR_DAYS
 from pipeline.threads import side_by_side
-
-__all__ = [
-    "CLASSES", "CLASS_NAMES", "FEW", "Risk", "Scale", "cells", "counted", "doubts", "earlier",
-    "fitted", "history", "later", "place_weights", "resampled", "risk", "rivals", "scale", "strata", "weighting",
-    "years",
-]  # fmt: skip
 
 CLASS_NAMES = ("very low", "low", "medium", "high", "very high")
 # With fewer incidents than this, a map is mostly chance.
@@ -98,11 +93,13 @@ class Scale:
 
 
 def strata(work: Workspace) -> tuple[str, ...]:
+    """The ways of cutting a factor into strata that the study allows."""
     return METHODS if work.study.risk.strata == "best" else (work.study.risk.strata,)
 
 
 def years(work: Workspace) -> float | None:
-    return city.span(work).years
+    """The years that the log covers; None if it has no dates."""
+    return span(work).years
 
 
 @step(slots=3)
@@ -118,13 +115,13 @@ def risk(work: Workspace) -> Risk:
 
 
 def _from_log(work: Workspace) -> Risk:
-    chosen, past, settings = weighting(work), history(work), work.study.risk
+    chosen, past, settings = chosen_weighting(work), history(work), work.study.risk
     work.progress(f"Fitting {phrases.WEIGHTINGS[chosen]} risk")
     model, to_risk = fitted(work, work.study.risk_model, None), scale(work)
     unit = "incidents a year" if years(work) else "incidents"
     if settings.poi_weights or settings.casualty_weight or chosen == "mix":
         unit = f"weighted {unit}"
-    notes = [*fallback_notes(work), *model.notes, *city.cell_notes(work), *city.outside_notes(work)]
+    notes = [*fallback_notes(work), *model.notes, *caveats.cell_notes(work), *caveats.outside_notes(work)]
     notes += [*_period_notes(years(work)), *to_risk.notes]
     if past.cells.constant:
         notes.append(f"Not used, being the same everywhere: {phrases.listed(past.cells.constant)}.")
@@ -245,7 +242,7 @@ def _without_log(work: Workspace) -> Risk:
             "There is nothing to plan for. Give incidents (--incidents FILE), population or places, or try --demo."
         )
     notes = [f"No incidents were given, so {unit} stand in for risk; nothing could be validated."]
-    notes += [*city.cell_notes(work), *city.outside_notes(work)]
+    notes += [*caveats.cell_notes(work), *caveats.outside_notes(work)]
     if work.study.risk.poi_weights:
         values, unit = values * _place_multiplier(work), f"weighted {unit}"
     return Risk("all", values, unit, 0, None, (), notes)

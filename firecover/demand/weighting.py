@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from firecover import phrases
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.reading import inputs
 from firecover.study.workspace import Workspace, step
 from pipeline.classes import INCIDENT_CLASSES
@@ -30,7 +30,7 @@ def _kinds(work: Workspace) -> pd.Series:
 
 
 @step(slots=4)
-def weighting(work: Workspace) -> str:
+def chosen_weighting(work: Workspace) -> str:
     """The study's own, or else fire and rescue, or else, where the log has neither, all."""
     if work.study.weighting:
         return work.study.weighting
@@ -39,19 +39,19 @@ def weighting(work: Workspace) -> str:
 
 def counted_classes(work: Workspace) -> tuple[str, ...]:
     """The classes that the weighting counts. Where `all` is only a fallback, false alarms stay out."""
-    chosen = weighting(work)
+    chosen = chosen_weighting(work)
     if chosen == "all" and not work.study.weighting and (_kinds(work) != "false_alarm").any():
         return tuple(kind for kind in INCIDENT_CLASSES if kind != "false_alarm")
     return tuple(CLASSES.get(chosen, (chosen,)))
 
 
-def counted(work: Workspace) -> Array:
+def is_counted(work: Workspace) -> Array:
     """Which incidents of the log the weighting counts.
 
     Raises:
         InputError: If it counts none.
     """
-    chosen, kinds = weighting(work), city.log(work).frame["kind"]
+    chosen, kinds = chosen_weighting(work), incidents.log(work).frame["kind"]
     mask = kinds.isin(counted_classes(work)).to_numpy()
     if not mask.any():
         found = phrases.listed(f"{n:,} {kind}" for kind, n in kinds.value_counts().items() if n)
@@ -64,12 +64,12 @@ def counted(work: Workspace) -> Array:
 
 def incident_weights(work: Workspace) -> Array:
     """How much each incident of the log counts: 0 if not at all, and 1 unless a mix or casualties change that."""
-    log, mask = city.log(work).frame, counted(work)
+    log, mask = incidents.log(work).frame, is_counted(work)
     weight = mask.astype(float)
-    if weighting(work) == "mix":
+    if chosen_weighting(work) == "mix":
         share = work.study.risk.rescue_share
         for kind, part in (("fire", 1 - share), ("rescue", share)):
-            rows = counted(work.but({"weighting": kind}))
+            rows = is_counted(work.but({"weighting": kind}))
             weight[rows] = part * mask.sum() / rows.sum()
     if extra := work.study.risk.casualty_weight:
         if "casualties" not in log:
@@ -82,10 +82,10 @@ def incident_weights(work: Workspace) -> Array:
 
 def fallback_notes(work: Workspace) -> list[str]:
     """Says so when all incidents are counted for want of fires and rescues."""
-    if work.study.weighting or weighting(work) != "all":
+    if work.study.weighting or chosen_weighting(work) != "all":
         return []
     said = "The log has no incidents recognised as fire or rescue, so all incidents are counted"
-    if false_alarms := int((~counted(work)).sum()):
+    if false_alarms := int((~is_counted(work)).sum()):
         return [f"{said}, but for {phrases.plural(false_alarms, 'false alarm')}."]
     return [f"{said}."]
 
@@ -95,7 +95,7 @@ def doubts(work: Workspace) -> list[Doubt]:
     """A default weighting that rests on a sliver of the log, or a class that only part of the log records."""
     if not work.has("incidents"):
         return []
-    kinds, chosen = _kinds(work), weighting(work)
+    kinds, chosen = _kinds(work), chosen_weighting(work)
     classes = CLASSES.get(chosen, (chosen,))
     found = _partly_recorded(work, kinds, classes)
     count = int(kinds.isin(classes).sum())
@@ -111,7 +111,7 @@ def doubts(work: Workspace) -> list[Doubt]:
 
 
 def _partly_recorded(work: Workspace, kinds: pd.Series, classes: tuple[str, ...]) -> list[Doubt]:
-    log, span = inputs.required(work, "incidents", "This"), city.span(work)
+    log, span = inputs.required(work, "incidents", "This"), incidents.span(work)
     years = round(span.years or 0)
     if len(log.files) == 1 or years < 2:
         return []

@@ -1,119 +1,92 @@
-"""The study area and what lies in it: the one module that later stages ask."""
+"""The study area: its cells, and the people, places and polygons in it."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import cKDTree
+import shapely
 
 from firecover import phrases
-from firecover.geography.area import grid, people, planar_areas, pois, refuse_elsewhere, zone
-from firecover.geography.incidents import Log, calls, log, span, span_doubts
-from firecover.reading import extent, inputs
-from firecover.reading.zoning import has_places
+from firecover.reading import developments, extent, inputs
 from firecover.study.workspace import Workspace, step
+from pipeline import geo
 from pipeline import grid as cells
-from pipeline.doubts import Doubt
+from pipeline.errors import InputError
 from pipeline.geo import Array
-from pipeline.resolution import FINEST
+from pipeline.grid import Grid
+from pipeline.land import grid_of_boundary
+from pipeline.records import Records
 
-__all__ = [
-    "NO_DISTRICT", "Log", "calls", "cell_notes", "cell_width", "commonest_label", "district_at", "districts", "doubts",
-    "grid", "has_places", "log", "outside_notes", "people", "planar_areas", "pois", "refuse_elsewhere", "span",
-    "whereabouts", "zone",
-]  # fmt: skip
-
-NO_DISTRICT = "(no district)"
-# Every log has some mutual aid beyond its boundary. More than this share is a doubt.
-_DOUBTFUL_OUTSIDE = 0.05
-# Fewer people than this share outside the area are the rounding of its edge.
-_NOTABLE_PEOPLE = 0.001
-
-
-def cell_width(work: Workspace) -> str:
-    """A cell's width in words."""
-    metres = grid(work).spacing_m
-    if work.study.units == "km" and metres < 1000:
-        return f"{round(metres, -1):.0f} m"
-    return phrases.distance(metres, work.study.units)
-
-
-def cell_notes(work: Workspace) -> list[str]:
-    """Which cells were chosen, where the study left that open."""
-    if work.study.resolution is not None:
-        return []
-    area = grid(work)
-    said = f"The study area has {phrases.plural(len(area), 'cell')}, each about {cell_width(work)} across"
-    said += f" (resolution {area.resolution})"
-    if area.resolution == FINEST:
-        return [f"{said}, the usual size."]
-    notes = [f"{said}: the smallest size that keeps so large an area quick to plan. --resolution sets another."]
-    if extent.extent(work).occupied_only:
-        notes.append("The study area is the cells with something in them and their neighbours, not the land between.")
-    return notes
-
-
-def outside_notes(work: Workspace) -> list[str]:
-    """What the study area leaves out of the incidents, people and places."""
-    notes = list(log(work).notes) if work.has("incidents") else []
-    if (counted := people(work)) is not None:
-        total = inputs.required(work, "population", "This").frame["count"].sum()
-        if total - counted.sum() > max(_NOTABLE_PEOPLE * total, 1):
-            notes.append(f"Of {total:,.0f} people, {total - counted.sum():,.0f} are outside the study area.")
-    if (given := inputs.frame(work, "pois")) is not None:
-        inside = pois(work)
-        if outside := len(given) - (0 if inside is None else len(inside)):
-            notes.append(f"Of {phrases.plural(len(given), 'place')}, {outside:,} are outside the study area.")
-    return notes
+# A file whose nearest point is farther than this from the study area is for some other place.
+_ELSEWHERE_M = 30_000
 
 
 @step()
-def districts(work: Workspace) -> pd.Series | None:
-    """Each cell's district, from polygons or else from the nearest incident that names one."""
+def grid(work: Workspace) -> Grid:
+    """The study's cells: its own land, cut to the central ellipse on request, with any districts not yet built."""
+    whole = extent.own_grid(work)
+    kept = whole.cells
+    if work.study.risk.ellipse:
+        log = inputs.required(work, "incidents", "The ellipse").frame[whole.index(extent.incident_h3(work)) >= 0]
+        ellipse = cells.deviational_ellipse(log["lon"].to_numpy(), log["lat"].to_numpy())
+        kept = kept[shapely.intersects(ellipse, whole.shapes)]
+    if (unbuilt := inputs.frame(work, "unbuilt")) is not None:
+        kept = np.r_[kept, grid_of_boundary(unbuilt["shape"].to_numpy(), whole.resolution).cells]
+    if len(planned := developments.h3_cells(work, whole.resolution)):
+        kept = np.r_[kept, planned]
+    return whole if kept is whole.cells else Grid.of(kept, whole.resolution)
+
+
+def refuse_elsewhere(work: Workspace, found: Records, within_m: float = _ELSEWHERE_M) -> None:
+    """Raise InputError when a whole file lies farther than `within_m` from the study area."""
     area = grid(work)
-    if (shapes := planar_areas(work, "districts")) is not None:
-        names = np.append(inputs.areas(work, "districts")["name"].to_numpy(), NO_DISTRICT)  # type: ignore[index]
-        return pd.Series(names[cells.area_of(area.xy, shapes, area.spacing_m)])
-    return commonest_label(work, "district")
+    shapes = found.frame["shape"].dropna().to_numpy() if "shape" in found.frame else np.zeros(0, dtype=object)
+    frame = geo.cut_at_180(shapely.box(*geo.bounding_box(area.lon, area.lat)))
+    if shapely.intersects(frame, shapes).any():
+        return
+    lon, lat = shapely.get_coordinates(shapes).T if len(shapes) else found.frame[["lon", "lat"]].dropna().to_numpy().T
+    middle = area.plane.lon, area.plane.lat
+    reach = geo.great_circle_m(area.lon, area.lat, *middle).max()
+    distance_m = geo.great_circle_m(lon, lat, *middle).min() - reach
+    if distance_m <= within_m:
+        return
+    remedy = "Check that it is for the same city, and its coordinate system."
+    if geo.great_circle_m(lat, lon, *middle).min() - reach < within_m:
+        remedy = "Latitude and longitude seem to be swapped, in this file or the other; set which column is which."
+    distance = phrases.distance(distance_m, work.study.units)
+    raise InputError(f"{found.name} lies {distance} from the study area. {remedy}")
 
 
-def commonest_label(work: Workspace, column: str) -> pd.Series | None:
-    """For each cell, the usual value of a column of the log there, or in the nearest cell that has one."""
-    if not work.has("incidents") or column not in (table := log(work).frame) or table[column].isna().all():
+@step()
+def pois(work: Workspace) -> pd.DataFrame | None:
+    """The places inside the study area, each with its `cell`; None if there are none."""
+    if (found := inputs.records(work, "pois")) is None:
         return None
-    counts = table.groupby(["cell", column], observed=True).size().sort_values(ascending=False, kind="stable")
-    usual, xy = counts.index.to_frame(index=False).drop_duplicates("cell"), grid(work).xy
-    return pd.Series(usual[column].astype(str).to_numpy()[cKDTree(xy[usual["cell"]]).query(xy)[1]])
+    refuse_elsewhere(work, found)
+    table = found.frame.assign(cell=grid(work).locate(found.frame["lon"], found.frame["lat"]))
+    inside = table[table["cell"] >= 0].reset_index(drop=True)
+    return inside if len(inside) else None
 
 
-def district_at(work: Workspace, xy: Array) -> Array:
-    """The district of each planar point, or empty strings when the study has none."""
-    names = districts(work)
-    return np.full(len(xy), "") if names is None else names.to_numpy()[grid(work).tree.query(xy)[1]]
+@step()
+def people(work: Workspace) -> Array | None:
+    """The people in each cell; None without a population file."""
+    if (found := inputs.records(work, "population")) is None:
+        return None
+    refuse_elsewhere(work, found)
+    return grid(work).share_out(found.frame)
 
 
-def whereabouts(work: Workspace, xy: Array) -> str:
-    """Some planar points, named for a message."""
-    names = pd.Series(district_at(work, xy)).value_counts().index
-    if names[0]:
-        return f"in {phrases.listed(names, 4)}"
-    lon, lat = grid(work).plane.lonlat(np.unique(xy, axis=0))
-    return "at " + phrases.listed((f"({y:.4f}, {x:.4f})" for x, y in zip(lon, lat, strict=True)), 3)
+@step(slots=3)
+def planar_areas(work: Workspace, role: str) -> Array | None:
+    """One file's polygons in metres, one for each name; None without the file."""
+    if (table := inputs.areas(work, role)) is None:
+        return None
+    refuse_elsewhere(work, inputs.required(work, role, "This"))
+    return np.asarray(shapely.make_valid(grid(work).plane.project(table["shape"].to_numpy())))
 
 
-def doubts(work: Workspace) -> list[Doubt]:
-    """Many incidents outside the boundary, and what is doubtful in the time that the log covers."""
-    if not work.has("incidents"):
-        return []
-    frame = inputs.required(work, "incidents", "This").frame
-    incidents = len(frame)
-    found = span_doubts(work)
-    # Without a boundary the area is laid around the incidents, and leaves out only a few lone ones.
-    if has_places(work) and (boundary := inputs.records(work, "boundary")) is not None:
-        beyond = extent.own_grid(work).index(extent.incident_h3(work)) < 0
-        outside = int((beyond & frame["placed_by"].notna()).sum())
-        if outside > _DOUBTFUL_OUTSIDE * incidents:
-            message = (
-                f"{outside:,} of {incidents:,} incidents ({outside / incidents:.0%}) lie outside {boundary.name} and "
-                "are not planned for. If you serve them too, widen the boundary or remove it."
-            )
-            found.append(Doubt("places", message, "boundary"))
-    return found
+def zone(work: Workspace, role: str) -> Any:
+    """All of one file's polygons as one planar shape, or None."""
+    shapes = planar_areas(work, role)
+    return None if shapes is None else shapely.union_all(shapes)

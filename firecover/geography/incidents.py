@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from firecover import phrases
-from firecover.geography import area, spreading
+from firecover.geography import city, spreading
 from firecover.reading import extent, inputs, zoning
 from firecover.study.workspace import Workspace, step
 from pipeline.doubts import Doubt
@@ -32,6 +32,7 @@ def span(work: Workspace) -> Span:
 
 
 def day(when_s: float) -> str:
+    """The ISO date of a time in seconds since 1970."""
     return str(np.datetime64(int(when_s), "s").astype("datetime64[D]"))
 
 
@@ -102,13 +103,13 @@ def calls(work: Workspace) -> Log:
     )
     notes = span_notes(covered)
     if zoning.has_places(work):
-        table["cell"] = area.grid(work).index(extent.incident_h3(work))
+        table["cell"] = city.grid(work).index(extent.incident_h3(work))
         if (spread := spreading.spread(work)) is not None:
             table = _spread_out(table, spread)
             how = f"by {phrases.listed(spread.guides)}" if spread.guides else "evenly"
             notes.append(f"Incidents that are known only by their zone are spread over it {how}.")
         if (table["cell"] < 0).all():
-            area.refuse_elsewhere(work, found, within_m=0)
+            city.refuse_elsewhere(work, found, within_m=0)
             raise InputError(f"No incident in {found.name} lies inside the boundary. Check the boundary file.")
     rows = np.flatnonzero((table["cell"] >= 0) | table["placed_by"].isna())
     if outside := len(table) - len(rows):

@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
-from firecover.geography import area
+from firecover.geography import city
 from firecover.reading import inputs, zoning
 from firecover.study.workspace import Workspace, step
 from pipeline.geo import Array
@@ -53,7 +53,7 @@ def spread(work: Workspace) -> Spread | None:
     """None when every incident has a point of its own."""
     if (zones := zoning.placed(work).zones) is None:
         return None
-    grid = area.grid(work)
+    grid = city.grid(work)
     shared = grid.overlaps(shapely.make_valid(grid.plane.project(zones)))
     shared = shared[shapely.area(shared["piece"].to_numpy()) > 0].sort_values(["shape", "cell"])
     zone, cell, piece = (shared[name].to_numpy() for name in ("shape", "cell", "piece"))
@@ -84,10 +84,10 @@ def spread(work: Workspace) -> Spread | None:
 
 def _layers(work: Workspace) -> dict[str, Array]:
     """The amounts by cell that incidents tend to follow."""
-    grid, layers = area.grid(work), {}
-    if (people := area.people(work)) is not None:
+    grid, layers = city.grid(work), {}
+    if (people := city.people(work)) is not None:
         layers["people"] = people
-    if (places := area.pois(work)) is not None:
+    if (places := city.pois(work)) is not None:
         layers["places"] = grid.total(places["cell"].to_numpy())
     if (roads := inputs.frame(work, "roads")) is not None:
         pieces = grid.pieces_of(grid.plane.project(shapely.get_parts(roads["shape"].to_numpy())))

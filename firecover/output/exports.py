@@ -38,6 +38,7 @@ def _inert(value: Any) -> Any:
 
 
 def to_csv(table: Table) -> bytes:
+    """The table as CSV, with no text that a spreadsheet would run as a formula."""
     frame = table.plain.rename(columns=_inert)
     for name in frame.select_dtypes(exclude=["number", "bool"]):
         frame[name] = frame[name].astype(object).map(_inert)
@@ -134,6 +135,7 @@ def files_of(tables: Sequence[Table], credits: Sequence[str] = ()) -> Iterator[t
 
 
 def to_zip(tables: Sequence[Table], credits: Sequence[str] = ()) -> bytes:
+    """An archive of the tables in every format."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files_of(tables, credits):

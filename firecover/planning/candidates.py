@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from firecover import phrases
-from firecover.geography import city, streets
+from firecover.geography import city, incidents, streets
 from firecover.response import fleet, routing
 from firecover.response.fleet import Stations
 from firecover.response.roster import staffing
@@ -68,6 +68,7 @@ def marked_fixed(stations: Stations) -> Array:
 
 
 def on_excluded_land(work: Workspace, xy: Array) -> Array:
+    """Whether each planar point lies where the study forbids building."""
     excluded = city.zone(work, "exclude")
     if excluded is None:
         return np.zeros(len(xy), dtype=bool)
@@ -99,7 +100,7 @@ def _thinned(work: Workspace, cells: Array) -> Array:
     Every call counts, whatever the weighting, so that plans for different weightings share their candidates.
     """
     area = city.grid(work)
-    calls = area.total(city.log(work).frame["cell"].to_numpy()) if work.has("incidents") else np.zeros(len(area))
+    calls = area.total(incidents.log(work).frame["cell"].to_numpy()) if work.has("incidents") else np.zeros(len(area))
     busiest_first = cells[np.argsort(-calls[cells], kind="stable")]
     kept, side_m = cells, spacing_m(area.resolution)
     while len(kept) > _MOST_CELLS:

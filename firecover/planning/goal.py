@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from firecover import phrases
-from firecover.response.timing import response_model, travel_times
+from firecover.response.timing import response_model
+from firecover.response.travel_times import travel_times
 from firecover.settings.siting import GoalName
 from firecover.study.workspace import Workspace
 from pipeline.errors import InputError

@@ -73,4 +73,5 @@ def service_of(work: Workspace, plan: Plan) -> Service:
 
 
 def weighted_quantile(values: Array, weight: Array, share: float) -> float:
+    """The value at or below which this `share` of the weight lies; NaN without any weight."""
     return float(np.quantile(values, share, weights=weight, method="inverted_cdf")) if weight.sum() > 0 else np.nan

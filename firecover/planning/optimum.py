@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from firecover import phrases
-from firecover.geography import city
+from firecover.geography import districts
 from firecover.planning import harm
 from firecover.planning.measures import weighted_quantile
 from firecover.planning.plan import Plan
@@ -67,6 +67,7 @@ def _within_outer_limit(work: Workspace, asked: Question, prove: bool) -> Plan:
 
 @step()
 def quick(work: Workspace) -> Plan:
+    """The best plan that the heuristics find, without a proof."""
     asked = question(work)
     work.progress("Choosing sites")
     return answer(work, asked, prove=False)
@@ -82,6 +83,7 @@ def needs_proof(work: Workspace) -> bool:
 
 @step()
 def optimum(work: Workspace) -> Plan:
+    """The study's best plan, proven as far as its time limit allows."""
     if not needs_proof(work):
         return quick(work)
     work.progress("Proving the plan, or finding a better one")
@@ -101,8 +103,8 @@ def _why_not(work: Workspace, asked: Question, error: NoSuchPlanError) -> str:
         remedy = f"A limit of {np.ceil(least_s / 6) / 10:g} minutes would work"
     missed = asked.demand.spots.xy[error.rows[list(reason.demand)]]
     return (
-        f"No such plan exists: {phrases.plural(len(missed), 'demand point')} {city.whereabouts(work, missed)} cannot "
-        f"be reached. {remedy}; or offer more sites, or leave out the lowest risk class."
+        f"No such plan exists: {phrases.plural(len(missed), 'demand point')} {districts.whereabouts(work, missed)} "
+        f"cannot be reached. {remedy}; or offer more sites, or leave out the lowest risk class."
     )
 
 

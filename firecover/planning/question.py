@@ -14,6 +14,7 @@ from firecover.planning.goal import Goal, goal_of
 from firecover.planning.plan import Baseline, baseline, with_late_start
 from firecover.response import routing, standards, timing, yardstick
 from firecover.response.fleet import Stations
+from firecover.response.travel_times import travel_times
 from firecover.study.workspace import Workspace, step
 from pipeline.geo import Array
 from pipeline.roads.travel import Spots
@@ -259,7 +260,7 @@ def _chances(work: Workspace, goal: Goal, travel_s: arrays.Matrix) -> tuple[arra
 
 
 def _chance_within(work: Workspace, travel_s: Array) -> Array:
-    return timing.travel_times(work).chance_within(travel_s, standards.limit_s(work))
+    return travel_times(work).chance_within(travel_s, standards.limit_s(work))
 
 
 @step()

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from firecover.demand import risk
-from firecover.geography import city
+from firecover.demand.weighting import is_counted
+from firecover.geography import city, incidents
 from firecover.planning.plan import Plan
 from firecover.planning.question import Question
 from firecover.response.timing import response_model
@@ -81,8 +81,8 @@ def _sampling_errors(work: Workspace, asked: Question) -> Array | None:
     if asked.demand.is_places:
         point = np.arange(len(asked.weight))
     else:
-        counted = response_model(work).counted if asked.goal.name == "on_time" else risk.counted(work)
-        point = city.log(work).frame["cell"].to_numpy()[counted]
+        counted = response_model(work).counted if asked.goal.name == "on_time" else is_counted(work)
+        point = incidents.log(work).frame["cell"].to_numpy()[counted]
     counts = np.bincount(point, minlength=len(asked.weight)) * asked.demand.counted
     seen = np.flatnonzero(counts)
     errors = np.zeros((SAMPLES, len(counts)))

@@ -18,6 +18,7 @@ _MAIN_COLUMNS = ["model", "deviance_explained", "top_5", "top_10", "top_20", "pa
 
 
 def backtest_findings(tested: RiskBacktest) -> Findings:
+    """How well each risk model foretold later incidents."""
     result, scores = tested.result, tested.result.scores.set_index("model")
     own = scores.loc[tested.model]
     lead = own["deviance_explained"] - scores.at[BASELINE, "deviance_explained"]

@@ -149,6 +149,7 @@ def _place_words(place: str) -> str:
 
 
 def risk_findings(result: RiskMap) -> Findings:
+    """The risk map, and its hottest places."""
     found, grid, sentences = result.risk, result.grid, risk_sentences(result)
     maps, tables = [Map(found.label.capitalize(), [drawing.risk_layer(grid, found)])], [risk_table(grid, found)]
     summary, notes = risk_fields(grid, found), list(found.notes)
@@ -216,6 +217,7 @@ def _local_tables(grid: Grid, local: LocalRisk) -> list[Table]:
 
 
 def factors_findings(found: Factors | None) -> Findings:
+    """What goes with risk; for None, what data would show it."""
     title = "What goes with risk"
     if found is None:
         return Findings(title, ["Add incidents with places, population or roads to see which of them go with risk."])
@@ -246,6 +248,7 @@ def factors_findings(found: Factors | None) -> Findings:
 
 
 def patterns_findings(found: Patterns | None) -> Findings:
+    """When incidents happen; for None, that the log cannot show it."""
     title = "When incidents happen"
     if found is None:
         return Findings(title, ["There are too few dated incidents to show patterns over time."])

@@ -21,6 +21,7 @@ _SHARES = ("today", "from_model", "from_raw_counts", "best_in_hindsight", "plan_
 
 
 def robustness_findings(result: Robustness, grid: Grid, siting: SitingSettings) -> Findings:
+    """How often each site holds when the log is resampled or the risk model changed."""
     rows = [
         (one.side.name, site, share)
         for one in result.sides

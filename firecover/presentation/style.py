@@ -28,6 +28,7 @@ SITE_AREA = "#404a5a"
 
 
 def cycled(count: int) -> list[str]:
+    """So many category colours, repeated if there are too few."""
     return list(itertools.islice(itertools.cycle(CATEGORIES), count))
 
 

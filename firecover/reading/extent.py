@@ -67,6 +67,7 @@ def _with_zones(around_points: Extent, zones: Array, points: pd.DataFrame, resol
 
 
 def own_grid(work: Workspace) -> Grid:
+    """The study's own cells, before the ellipse cuts any and unbuilt districts add any."""
     return extent(work).grid
 
 

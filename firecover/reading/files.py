@@ -1,9 +1,11 @@
 """The files that a study names, as clean tables. Each is read once."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pandas as pd
 
+from firecover.settings import TABLE_ROLES
 from firecover.study.workspace import Workspace, step
 from pipeline import layers
 from pipeline.columns import Reading
@@ -121,3 +123,24 @@ def required(work: Workspace, role: str, purpose: str) -> Records:
 
 def missing(role: str, purpose: str) -> InputError:
     return InputError(f"{purpose} needs a file of {role}. Add one on the Data page, or with --{role}.")
+
+
+def read_ahead(work: Workspace) -> None:
+    """Read the study's other files on a second core, while the log is read on the first.
+
+    Raises:
+        InputError: If the log cannot be read. Another file's error is raised by the first step that needs that file.
+    """
+    aside = work.for_another_thread()
+    helper = ThreadPoolExecutor(1)
+    try:
+        for role in TABLE_ROLES:
+            if role != "incidents":
+                helper.submit(given, aside, role)
+        if work.has("incidents"):
+            log(work)
+        if work.has("roads"):
+            work.progress("Reading the roads")
+        helper.shutdown()
+    finally:
+        helper.shutdown(cancel_futures=True)  # after an error or an interrupt, no further file is begun

@@ -60,11 +60,13 @@ def header(work: Workspace, role: str) -> tuple[list[str], list[str], Roles]:
 
 
 def frame(work: Workspace, role: str) -> pd.DataFrame | None:
+    """The table of the study's file of this role; None without one."""
     found = records(work, role)
     return None if found is None else found.frame
 
 
 def required(work: Workspace, role: str, purpose: str) -> Records:
+    """The records of the file of this role. Without one, raises InputError, which says that `purpose` needs it."""
     found = records(work, role)
     if found is None:
         raise files.missing(role, purpose)

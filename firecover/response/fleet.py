@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from firecover import phrases
-from firecover.geography import city
+from firecover.geography import city, incidents
 from firecover.reading import inputs
 from firecover.response import standards
 from firecover.response.roster import remarks, staffing, today
@@ -112,7 +112,7 @@ def stations_before(work: Workspace, until_day: float) -> tuple[Stations, Array]
 def from_roster(work: Workspace, rows: pd.DataFrame) -> tuple[Stations, Array]:
     """Rows of a roster as stations, and for each row of the log the index of the one that came first, or -1."""
     found = placed(work, _inferred_on_roads(work, rows), new=False)
-    came = today.came(work, found.frame, city.log(work).frame)
+    came = today.came(work, found.frame, incidents.log(work).frame)
     return replace(found, frame=found.frame.drop(columns="code")), came
 
 
@@ -150,13 +150,13 @@ def _with_codes(work: Workspace) -> pd.DataFrame:
 @step()
 def responding(work: Workspace) -> Array:
     """For each row of the log, the index of today's station that arrived first; -1 where the log does not say."""
-    return today.came(work, _with_codes(work), city.log(work).frame)
+    return today.came(work, _with_codes(work), incidents.log(work).frame)
 
 
 @step()
 def first_due(work: Workspace) -> Array:
     """For each row of the log, the index of today's station in whose area it lies; -1 where the log does not say."""
-    log = city.log(work).frame
+    log = incidents.log(work).frame
     return today.station_of(work, _with_codes(work), log["station"]) if "station" in log else np.full(len(log), -1)
 
 

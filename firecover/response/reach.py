@@ -9,7 +9,7 @@ from scipy import sparse
 
 from firecover.demand import risk
 from firecover.demand.growth import Outlook
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.response import fleet, routing, standards
 from firecover.response.arrivals.drives import Drives
 from firecover.response.fleet import Stations, Turnouts
@@ -86,7 +86,7 @@ def reach_model(work: Workspace) -> ReachModel:
     found, travel, limit_s = risk.risk(work), travel_times(work), standards.cell_limits_s(work)
     years, counted = None, np.zeros(0, dtype=bool)
     if work.has("incidents"):
-        years, counted = city.span(work).years, np.ones(len(city.log(work).frame), dtype=bool)
+        years, counted = incidents.span(work).years, np.ones(len(incidents.log(work).frame), dtype=bool)
     return ReachModel(
         counted=counted,
         calls_a_year=found.share * found.incidents / (years or 1),

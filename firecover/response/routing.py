@@ -7,7 +7,7 @@ import shapely
 
 from firecover import phrases
 from firecover.demand.evidence import incident_xy
-from firecover.geography import city
+from firecover.geography import city, incidents
 from firecover.geography.streets import network
 from firecover.reading import inputs, openstreetmap
 from firecover.response import standards
@@ -32,6 +32,7 @@ _MUCH_CUT_OFF = 0.25  # of the road length; the edge of an extract loses less
 
 
 def driving(work: Workspace) -> Driving:
+    """The study's speeds and other assumptions about driving."""
     given = work.study.travel
     return Driving(
         speeds=given.speeds or standards.chosen(work).speeds,
@@ -83,11 +84,13 @@ def locate_cells(work: Workspace, model: Travel) -> Spots:
 
 @step()
 def cell_spots(work: Workspace) -> Spots:
+    """Where on the travel network each cell is."""
     return locate_cells(work, modelled(work))
 
 
 @step()
 def incident_spots(work: Workspace) -> Spots:
+    """Where on the travel network each incident is."""
     return modelled(work).locate(incident_xy(work))
 
 
@@ -173,7 +176,7 @@ def doubts(work: Workspace) -> list[Doubt]:
 def _demand(work: Workspace) -> tuple[Array, str]:
     """A weight for each cell, and what it counts."""
     area = city.grid(work)
-    if work.has("incidents") and (calls := area.total(city.log(work).frame["cell"].to_numpy())).any():
+    if work.has("incidents") and (calls := area.total(incidents.log(work).frame["cell"].to_numpy())).any():
         return calls, "calls"
     return np.ones(len(area)), "cells"
 

@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 
 import data
 from firecover import phrases
-from firecover.geography import city
+from firecover.geography import city, incidents
 from firecover.reading import inputs
 from firecover.settings.standards import ARRIVAL_CLOCKS, Arrival, Clock, StandardSettings, Target
 from firecover.study.workspace import Workspace, step
@@ -140,7 +140,7 @@ def limit_s(work: Workspace) -> float:
     if len(limits) == 1:
         return limits.pop()
     by_cell = cell_limits_s(work)
-    counted = by_cell[city.log(work).frame["cell"].to_numpy()] if work.has("incidents") else by_cell
+    counted = by_cell[incidents.log(work).frame["cell"].to_numpy()] if work.has("incidents") else by_cell
     return float(pd.Series(counted).mode()[0])
 
 

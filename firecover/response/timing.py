@@ -9,7 +9,7 @@ from firecover.response.arrivals import misfit, simple
 from firecover.response.arrivals.fitting import Fitted, fitted
 from firecover.response.arrivals.method import method, obstacle
 from firecover.response.arrivals.on_time import FEWEST_COUNTED, on_time_model
-from firecover.response.arrivals.record import CLOCKS, LONGEST_RECORDED_S, clock_s, recorded_clock, travel_clock
+from firecover.response.arrivals.record import CLOCKS, travel_clock
 from firecover.response.model import ResponseModel
 from firecover.response.reach import reach_model
 from firecover.response.travel_times import travel_times
@@ -17,17 +17,6 @@ from firecover.study.workspace import Workspace, step
 from pipeline.doubts import Doubt
 from pipeline.roads.router import Router
 from pipeline.roads.travel import Travel
-
-__all__ = [
-    "LONGEST_RECORDED_S",
-    "clock_s",
-    "doubts",
-    "notes",
-    "recorded_clock",
-    "response_model",
-    "times",
-    "travel_times",
-]
 
 _EFFECTS = {
     "station": "each station's own quickness",

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from firecover.geography import city
+from firecover.geography import city, incidents
 from firecover.response.arrivals.record import by_stages, clock_s
 from firecover.study.workspace import Workspace, step
 from models.response.trips import YEAR_S
@@ -73,7 +73,7 @@ def hour_shares(when_s: Array, weight: Array | None = None) -> Array:
 @step()
 def demand_on_units(work: Workspace) -> Workload:
     """How many units each call took and for how long. A log that spans no period gives no load."""
-    log, cells = city.log(work).frame, len(city.grid(work))
+    log, cells = incidents.log(work).frame, len(city.grid(work))
     units = np.nan_to_num(log["squads"].to_numpy(float), nan=1) if "squads" in log else np.ones(len(log))
     dispatch_s = np.nan_to_num(clock_s(log, "dispatch"))
     busy_s = clock_s(log, "clear") - dispatch_s
@@ -88,7 +88,7 @@ def demand_on_units(work: Workspace) -> Workload:
         busy_s = np.full(len(log), typical_s + 60 * work.study.replay.busy_minutes)
 
     load = np.zeros((cells, int(np.clip(units.max(), 1, _MOST_UNITS))))
-    if years := city.span(work).years:
+    if years := incidents.span(work).years:
         for earlier_units in range(load.shape[1]):
             work_s = np.where(units > earlier_units, busy_s, 0)
             load[:, earlier_units] = np.bincount(log["cell"], work_s, cells) / (years * YEAR_S)

@@ -105,7 +105,7 @@ def yardstick(work: Workspace) -> Yardstick | None:
     view = demand_view(work)
     zones = standards.zone_names(work)
     return Yardstick(
-        weighting=weightings.weighting(view),
+        weighting=weightings.chosen_weighting(view),
         classes=weightings.counted_classes(view),
         clock=chosen,
         limits_s=standards.zone_limits_s(work, chosen),

@@ -50,6 +50,7 @@ def _with_names(study: Study, names: Mapping[str, list[str]]) -> Study:
 
 
 def renamed(study: Study, rename: Callable[[str], str]) -> Study:
+    """The study with each of its file names passed through `rename`."""
     return _with_names(study, {role: [rename(name) for name in study.file_names(role)] for role in FILE_ROLES})
 
 
@@ -82,6 +83,7 @@ def open_study(source: Source) -> tuple[Study, dict[str, Upload] | None]:
 
 
 def base_name(name: str) -> str:
+    """A file's name without its folders, on any system."""
     return PurePosixPath(name.replace("\\", "/")).name
 
 

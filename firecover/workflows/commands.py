@@ -10,18 +10,15 @@ from firecover.presentation.diagrams import DIAGRAMS
 from firecover.settings import Study
 from firecover.study.workspace import Workspace
 from firecover.workflows import (
-    calibrate,
     check,
     compare,
-    diagrams,
-    dispatch,
-    drones,
     growth,
+    operations,
     performance,
     plan,
-    replay,
     risk,
     robustness,
+    trust,
 )
 
 Analysis = Callable[[Workspace], Findings]
@@ -87,7 +84,7 @@ def _always(*parts: Analysis) -> Callable[[Study], Sequence[Analysis]]:
 
 
 def _diagram(kind: str) -> Analysis:
-    return lambda work: diagrams.diagram(work, kind)
+    return lambda work: plan.diagram(work, kind)
 
 
 COMMANDS = {
@@ -107,11 +104,11 @@ COMMANDS = {
     "plan": Command(plan_parts),
     "options": Command(_always(plan.options, _GROWTH, _INSURANCE)),
     "evaluate": Command(_always(plan.evaluate, *map(_diagram, DIAGRAMS), _GROWTH)),
-    "calibrate": Command(_always(calibrate.calibrate)),
+    "calibrate": Command(_always(trust.calibration)),
     "compare": Command(_compare_parts),
-    "drones": Command(_always(drones.drones, _GROWTH)),
-    "dispatch": Command(_always(dispatch.borders, dispatch.in_time, dispatch.redrawn, _GROWTH)),
-    "replay": Command(_always(replay.replay, _GROWTH)),
+    "drones": Command(_always(operations.drones, _GROWTH)),
+    "dispatch": Command(_always(operations.borders, operations.in_time, operations.redrawn, _GROWTH)),
+    "replay": Command(_always(operations.replay, _GROWTH)),
 }
 
 

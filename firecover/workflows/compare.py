@@ -11,10 +11,12 @@ from firecover.study.workspace import Workspace, step
 
 @step()
 def compare(work: Workspace) -> Findings:
+    """The plans for fire and for technical rescue, side by side."""
     result = agreement.compare(work)
     return compare_words.comparison(result, work.study, city.grid(work), standards.in_time(work), timing.notes(work))
 
 
 @step()
 def regions(work: Workspace) -> Findings:
+    """Each chosen site as a region to build in."""
     return region_words.site_regions(site_regions.regions(work), work.study, city.grid(work))

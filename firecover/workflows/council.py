@@ -30,15 +30,12 @@ from firecover.presentation.council.front import front_page
 from firecover.presentation.paper.layout import Layout, chart_pairs
 from firecover.study.workspace import Workspace, step
 from firecover.workflows import (
-    calibrate,
     check,
     compare,
-    dispatch,
-    drones,
     growth,
+    operations,
     performance,
     plan,
-    replay,
     risk,
     robustness,
     trust,
@@ -46,7 +43,11 @@ from firecover.workflows import (
 from firecover.workflows.commands import Analysis, if_possible, plan_parts, with_doubts
 from pipeline.errors import InputError
 
-_EXTRAS: dict[str, Analysis] = {"drones": drones.drones, "dispatch": dispatch.borders, "replay": replay.replay}
+_EXTRAS: dict[str, Analysis] = {
+    "drones": operations.drones,
+    "dispatch": operations.borders,
+    "replay": operations.replay,
+}
 
 Section = Callable[[Workspace], list[Block]]
 
@@ -167,7 +168,7 @@ def _checks(work: Workspace) -> Topic:
         "The plan tested on later incidents": robustness.plan_hold_out,
         "Plans tested on later incidents": lambda work: robustness.hold_out(for_support(work)),
         "Tested on the future": risk.brief_backtest,
-        "Travel times against the record": calibrate.calibrate,
+        "Travel times against the record": trust.calibration,
     }
     return _topic(work, sections, analyses)
 

@@ -13,24 +13,29 @@ from firecover.study.workspace import Workspace, step
 
 @step()
 def town_to_come(work: Workspace) -> Findings:
+    """The calls expected at the study's horizon."""
     return outlook_findings(outlook.town_to_come(work))
 
 
 @step()
 def programme(work: Workspace) -> Findings:
+    """What to build in which year."""
     return programme_findings(phasing.programme(work))
 
 
 @step()
 def who_waits(work: Workspace) -> Findings:
+    """How service differs between groups of residents."""
     return who_waits_findings(fifths.who_waits(work))
 
 
 @step()
 def insurance_distances(work: Workspace) -> Findings:
+    """The road distances that insurers rate."""
     return insurance_findings(insurance.insurance_distances(work))
 
 
 @step()
 def developments_map(work: Workspace) -> Map:
+    """The map on which a user places developments."""
     return building_map(outlook.building_land(work))

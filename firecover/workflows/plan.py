@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from firecover.analyses import diagrams, whatif
 from firecover.analyses import evaluate as evaluation
 from firecover.analyses import plan as siting
-from firecover.analyses import whatif
 from firecover.analyses.drones.siting import first_look
 from firecover.analyses.options import scoring
 from firecover.analyses.options.advice import advice
@@ -18,6 +18,7 @@ from firecover.presentation import evaluate as evaluation_words
 from firecover.presentation import options as option_words
 from firecover.presentation import plan as plan_words
 from firecover.presentation import whatif as whatif_words
+from firecover.presentation.diagrams import service_areas
 from firecover.response import standards, timing
 from firecover.settings import Scenario
 from firecover.study.workspace import Workspace, step
@@ -108,3 +109,9 @@ def what_if(work: Workspace, scenario: Scenario) -> Findings:
 def scenarios(work: Workspace) -> Findings:
     """Today, the optimum and the study's scenarios side by side."""
     return whatif_words.compared(whatif.scenarios(work))
+
+
+@step(slots=3)
+def diagram(work: Workspace, kind: str) -> Findings:
+    """The service areas of one of `presentation.diagrams.DIAGRAMS`, today and under the examined plan."""
+    return service_areas(diagrams.diagram(work, kind), kind, work.study.units)

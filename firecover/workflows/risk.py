@@ -10,21 +10,25 @@ from firecover.study.workspace import Workspace, step
 
 @step()
 def risk_map(work: Workspace) -> Findings:
+    """Risk by cell."""
     return risk_findings(riskmap.risk_map(work))
 
 
 @step()
 def factors(work: Workspace) -> Findings:
+    """What goes with risk."""
     return factors_findings(riskmap.factors(work))
 
 
 @step()
 def patterns(work: Workspace) -> Findings:
+    """When incidents happen."""
     return patterns_findings(riskmap.patterns(work))
 
 
 @step()
 def backtest(work: Workspace) -> Findings:
+    """Every risk model's score on later incidents."""
     return backtest_findings(testing.backtest(work))
 
 

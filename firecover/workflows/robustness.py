@@ -13,6 +13,7 @@ from firecover.study.workspace import Workspace, step
 
 @step()
 def robustness(work: Workspace) -> Findings:
+    """How often each site holds when the log is resampled or the risk model changed."""
     return robustness_findings(resampling.robustness(work), city.grid(work), work.study.siting)
 
 

@@ -2,25 +2,28 @@
 
 from collections.abc import Callable
 
-from firecover.analyses import backtest
+from firecover.analyses import backtest, calibrate
 from firecover.analyses.compare.agreement import compare
 from firecover.analyses.compare.later_incidents import plan_hold_out
 from firecover.analyses.decision import for_support
 from firecover.analyses.plan import best_sites
 from firecover.document import Block, Paragraph
 from firecover.errors import USER_ERRORS
+from firecover.findings import Findings
 from firecover.geography import streets
 from firecover.planning.optimum import optimum
+from firecover.presentation.calibrate import calibration_findings
 from firecover.presentation.council import checks, trust, words
 from firecover.response import fleet, timing
-from firecover.study.workspace import Workspace
+from firecover.response.travel_times import travel_times
+from firecover.study.workspace import Workspace, step
 
 _LIMITING_FILES = ("candidates", "exclude", "closures")
 
 
 def of_model(work: Workspace) -> list[str]:
     """Sentences for page one: how the model was tested, and what stood in for missing data."""
-    record, is_calibrated = timing.response_model(work).on_record, timing.travel_times(work).is_calibrated
+    record, is_calibrated = timing.response_model(work).on_record, travel_times(work).is_calibrated
     return [
         *trust.model_sentences(record, is_calibrated=is_calibrated),
         *trust.stand_in_sentences(fleet.stations(work), has_roads=streets.network(work) is not None),
@@ -61,3 +64,9 @@ def prediction(work: Workspace) -> list[Block]:
             said = words.why_not(error)
         blocks.append(words.paragraph(said, opening=opening))
     return blocks
+
+
+@step()
+def calibration(work: Workspace) -> Findings:
+    """The model's test against recorded arrivals."""
+    return calibration_findings(calibrate.calibrate(work))

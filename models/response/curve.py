@@ -172,7 +172,12 @@ class Scatter:
 
 
 def scatter_power(median_s: Array, recorded_s: Array) -> float:
-    """How the scatter grows with the median: the slope of log spread on log median, over bands of trips."""
+    """How the scatter grows with the median: the slope of log spread on log median, over bands of trips.
+
+    Args:
+        median_s: Each trip's modelled median.
+        recorded_s: Its recorded time.
+    """
     bands = min(_BANDS, len(median_s) // _FEWEST_IN_BAND)
     if bands < _BANDS // 2:
         return 0.5
@@ -184,12 +189,24 @@ def scatter_power(median_s: Array, recorded_s: Array) -> float:
 
 
 def fit_scatter(median_s: Array, recorded_s: Array, power: float) -> Scatter:
-    """The scatter of recorded times about their medians."""
+    """The scatter of recorded times about their medians.
+
+    Args:
+        median_s: Each trip's modelled median.
+        recorded_s: Its recorded time.
+        power: How the scatter grows with the median; see `scatter_power`.
+    """
     deviation = (recorded_s - median_s) / np.maximum(median_s, SHORTEST_S) ** power
     return Scatter(power, np.quantile(deviation, (np.arange(_QUANTILES) + 0.5) / _QUANTILES))
 
 
 def fit_call_out(rest: Scatter, turnout_s: Array, median_turnout_s: Array) -> CallOut:
-    """The scatter of paged crews' trips, from their recorded turnouts and their stations' medians."""
+    """The scatter of paged crews' trips.
+
+    Args:
+        rest: The scatter of a trip apart from its turnout.
+        turnout_s: Paged crews' recorded turnouts.
+        median_turnout_s: For each of those, its station's median.
+    """
     levels = (np.arange(_TURNOUT_RATIOS) + 0.5) / _TURNOUT_RATIOS
     return CallOut(rest, np.quantile(turnout_s / median_turnout_s, levels))

@@ -42,7 +42,11 @@ def telling_marks(xy: Array, unit: Array, readings: list[list[str]]) -> list[str
 
 
 def crowded(centre: Array, radius: Array) -> Array:
-    """Whether each supposed station's calls lie around much the same middle as another's, as if they were one."""
+    """Whether each supposed station's calls lie around much the same middle as another's, as if they were one.
+
+    Args:
+        centre, radius: Each station's median place and median distance, from `locating.middles`.
+    """
     apart = np.linalg.norm(centre[:, None] - centre, axis=2)
     np.fill_diagonal(apart, np.inf)
     return np.asarray((apart <= ONE_STATION_RADII * np.minimum(radius[:, None], radius)).any(axis=1))

@@ -90,7 +90,13 @@ def rows_by(group: Array, count: int) -> list[Array]:
 
 
 def middles(xy: Array, group: Array, count: int) -> tuple[Array, Array]:
-    """Each group's median place, and the median distance of its calls from there. NaN for a group without calls."""
+    """Each group's median place, and the median distance of its calls from there. NaN for a group without calls.
+
+    Args:
+        xy: Each call's planar point.
+        group: Its group, numbered from 0.
+        count: How many groups there are.
+    """
     centre = pd.DataFrame(xy).groupby(group).median().reindex(range(count)).to_numpy()
     radius = pd.Series(np.hypot(*(xy - centre[group]).T)).groupby(group).median().reindex(range(count)).to_numpy()
     return centre, np.maximum(radius, SMALLEST_RADIUS_M)

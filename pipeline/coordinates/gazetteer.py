@@ -134,7 +134,7 @@ def middle(lon: Any, lat: Any) -> tuple[float, float]:
 
 
 def nearest_town_m(lon: float, lat: float) -> float:
-    """How far the nearest town is, up to FARTHEST_M."""
+    """Metres from a point in degrees to the nearest town, up to FARTHEST_M."""
     return float(towns().around(lon, lat, FARTHEST_M)[1].min(initial=FARTHEST_M))
 
 

@@ -159,6 +159,7 @@ def pooled(samples: Sequence[Batch]) -> Batch:
 
 
 def unique_names(header: Sequence[str], file: str) -> tuple[str, ...]:
+    """The `header` with repeated names told apart. Raises InputError, naming the `file`, if it is too wide."""
     if len(header) > limits.COLUMNS:
         raise InputError(f"{file} has more than the limit of {limits.COLUMNS:,} columns. Drop those not needed.")
     seen: Counter[str] = Counter()

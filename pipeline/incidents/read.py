@@ -25,11 +25,6 @@ _MANY_UNTIMED = 0.1
 _FEWEST_EARLY = 5
 
 
-def read_incidents(sources: Iterable[Source], reading: Reading) -> Records:
-    """The incidents of `read_log` that have a point. Raises InputError if none has."""
-    return placing.only_placed(read_log(sources, reading))
-
-
 def read_log(sources: Iterable[Source], reading: Reading) -> Records:
     """Any number of log files as one table with a row an incident.
 

@@ -49,7 +49,10 @@ class Mapped:
 def resolve(sources: Iterable[Source], reading: Reading, *, is_read_next: bool = False) -> Mapped:
     """Open a log's files and map them: by the user's mapping, else by a known format, else by a proposal.
 
-    With `is_read_next`, a lone table's first rows are kept for the reading that follows, not parsed twice.
+    Args:
+        sources: The log's files.
+        reading: What the user said about how to read them.
+        is_read_next: Keep a lone table's first rows for the reading that follows, so that they are not parsed twice.
 
     Raises:
         InputError: If a file holds no records, does not fit the user's mapping, or lacks a column that the user named.

@@ -193,6 +193,10 @@ def to_toml(mapping: LogMapping) -> str:
 def from_toml(content: bytes, file: str) -> LogMapping:
     """The mapping in a user's file, with that file as the source of each layout.
 
+    Args:
+        content: The file's bytes.
+        file: Its name, for messages.
+
     Raises:
         InputError: If it is no mapping, or one of a later version.
     """

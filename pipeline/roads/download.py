@@ -94,7 +94,7 @@ def download(
 
 
 def box_around(lon: float, lat: float, reach_m: float) -> Box:
-    """The bounds that reach so far from a point on every side."""
+    """The bounds, in degrees, that lie `reach_m` from a point on every side."""
     north = reach_m / 1000 / _KM_PER_DEGREE
     east = north / math.cos(math.radians(lat))
     return lon - east, lat - north, lon + east, lat + north

@@ -26,7 +26,13 @@ class Trial:
 
 
 def capacities(cost: Array, factor: float, minimum: int) -> Array:
-    """Pan's rule: a facility takes `factor` times its nearest-first load, and never less than `minimum`."""
+    """Each facility's capacity by Pan's rule.
+
+    Args:
+        cost: Demand x facility costs.
+        factor: A facility takes this many times its nearest-first load.
+        minimum: The least capacity.
+    """
     load = np.bincount(cost.argmin(axis=1), minlength=cost.shape[1])
     return np.maximum(np.floor(factor * load + ROUNDING), minimum).astype(int)
 

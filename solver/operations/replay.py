@@ -111,7 +111,11 @@ class _UnitAvailability:
 
 
 def calls_under_way(call_s: Array, end_s: Array) -> Array:
-    """For each call, how many are open as it comes in, itself included."""
+    """For each call, how many are open as it comes in, itself included.
+
+    Args:
+        call_s, end_s: When each call comes in, and when it ends.
+    """
     opened = np.empty(len(call_s), dtype=int)
     opened[np.argsort(call_s, kind="stable")] = np.arange(1, len(call_s) + 1)
     closed = np.searchsorted(np.sort(end_s), call_s, side="right")

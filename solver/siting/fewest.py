@@ -97,6 +97,10 @@ def knee(counts: Sequence[int], coverage: Sequence[float]) -> int:
     """The number of stations beyond which more stop paying.
 
     It is where the curve of coverage stands highest above the straight line between its ends.
+
+    Args:
+        counts: Numbers of stations, rising.
+        coverage: The coverage with each.
     """
     x, y = np.asarray(counts, dtype=float), np.asarray(coverage, dtype=float)
     if y[-1] <= y[0]:

@@ -6,7 +6,7 @@ import pytest
 
 from firecover.settings import Study
 from firecover.study.workspace import Workspace
-from firecover.workflows import dispatch, drones, replay
+from firecover.workflows import operations
 from tests import cities
 
 
@@ -31,7 +31,7 @@ def test_minneapolis_borders(shared):
     folder = shared / "minneapolis"
     extra = {"districts": folder / "fire_districts.geojson"}
     work = Workspace(Study(**cities.minneapolis(shared), **extra, scenario="today", dispatch={"squad_quota": 8}))
-    free, bordered = dispatch.borders(work).summary["dispatch"][:2]
+    free, bordered = operations.borders(work).summary["dispatch"][:2]
     assert free["units_short"] == bordered["units_short"] == 0
     assert free["travel_hours"] < bordered["travel_hours"]
 
@@ -44,7 +44,7 @@ def test_minneapolis_fires_are_foretold_better_than_by_the_tuned_kernel(shared):
 def test_san_francisco_replay_beside_the_record(shared):
     files = cities.san_francisco(shared, "unit_responses_2020-04.csv")
     plain, calibrated = (
-        replay.replay(Workspace(Study(**files, scenario="today", travel={"calibrated": on}))).summary
+        operations.replay(Workspace(Study(**files, scenario="today", travel={"calibrated": on}))).summary
         for on in (False, True)
     )
     recorded = plain["p90_recorded_s"]
@@ -54,7 +54,7 @@ def test_san_francisco_replay_beside_the_record(shared):
 
 @pytest.mark.parametrize("city", [cities.san_francisco, cities.manhattan])
 def test_drones(shared, city):
-    result = drones.drones(Workspace(Study(**city(shared), drones={"trials": 5, "points": 400}))).summary
+    result = operations.drones(Workspace(Study(**city(shared), drones={"trials": 5, "points": 400}))).summary
     for service in ("fire", "medical"):
         assert (
             result[service]["stages"]["with drones, nearest first"]["mean_s"]

@@ -20,18 +20,15 @@ from firecover.settings import Section, Study
 from firecover.study.studyfile import FILE_ROLES
 from firecover.study.workspace import Memory, Workspace
 from firecover.workflows import (
-    calibrate,
     check,
     commands,
     compare,
-    diagrams,
-    dispatch,
-    drones,
+    operations,
     performance,
     plan,
-    replay,
     risk,
     robustness,
+    trust,
 )
 from tests import town
 from tests.firecover.setting_effects import EFFECTS, QUICK, TESTED_ELSEWHERE
@@ -42,7 +39,7 @@ def together(*parts):
 
 
 def some_diagrams(work):
-    return merged("", [diagrams.diagram(work, kind) for kind in ("time", "order", "hulls")])
+    return merged("", [plan.diagram(work, kind) for kind in ("time", "order", "hulls")])
 
 
 # Each command's analyses.
@@ -55,7 +52,7 @@ COMMANDS = {
             performance.response_times, performance.lateness, performance.changes, performance.units, performance.demand
         )
     },
-    "calibrate": {"calibrate": calibrate.calibrate},
+    "calibrate": {"calibrate": trust.calibration},
     "plan": {
         "plan": plan.sites,
         "curve": plan.curve,
@@ -71,9 +68,9 @@ COMMANDS = {
         "hold_out": robustness.hold_out,
         "regions": compare.regions,
     },
-    "drones": {"drones": drones.drones},
-    "dispatch": {"borders": dispatch.borders, "in_time": dispatch.in_time, "redrawn": dispatch.redrawn},
-    "replay": {"replay": replay.replay},
+    "drones": {"drones": operations.drones},
+    "dispatch": {"borders": operations.borders, "in_time": operations.in_time, "redrawn": operations.redrawn},
+    "replay": {"replay": operations.replay},
 }
 ANALYSES = {name: analysis for analyses in COMMANDS.values() for name, analysis in analyses.items()}
 

@@ -9,11 +9,17 @@ import pandas as pd
 import data
 from pipeline.columns import Reading
 from pipeline.files.source import Source
-from pipeline.incidents.read import read_incidents, read_log
+from pipeline.incidents import placing
+from pipeline.incidents.read import read_log
 
 MADISON, COIMBRA, LEEDS = (-89.39, 43.07), (-8.42, 40.21), (-1.55, 53.8)
 CLOCKS = ["call_time", "dispatch_time", "enroute_time", "arrival_time", "clear_time"]
 TYPES = ["Building fire", "Vehicle fire", "Medical emergency", "Traffic collision", "False alarm", "Water rescue"]
+
+
+def read_incidents(sources, reading):
+    """The incidents that have a point."""
+    return placing.only_placed(read_log(sources, reading))
 
 
 def make_log(size=120, town=MADISON, seed=0):

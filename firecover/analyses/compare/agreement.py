@@ -9,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from firecover.analyses.compare.compromise import compromise
 from firecover.analyses.compare.sides import Side, question_for, seconds_between, sides, under
 from firecover.analyses.sites import sites_table
-from firecover.demand import risk
+from firecover.demand import evidence, risk
 from firecover.planning.goal import Goal
 from firecover.planning.plan import Plan
 from firecover.planning.solving import plan_of
@@ -136,10 +136,10 @@ def _unbeaten(pairs: Array) -> Array:
 
 @step(slots=2)
 def _overlay_weights(work: Workspace) -> pd.Series:
-    return pd.Series(fit_overlay(risk.history(work), risk.strata(work)).weights)
+    return pd.Series(fit_overlay(evidence.history(work), risk.strata(work)).weights)
 
 
 def _factor_weights(work: Workspace, every: tuple[Side, ...]) -> pd.DataFrame:
-    if not risk.cells(work).factors:
+    if not evidence.cells(work).factors:
         return pd.DataFrame()
     return pd.DataFrame({side.name: _overlay_weights(under(work, side.weighting)) for side in every})

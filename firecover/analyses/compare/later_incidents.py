@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from firecover import phrases
 from firecover.analyses.compare.sides import asked_again, is_quickly_proven, question_for, serving_cells, under
-from firecover.demand import risk
+from firecover.demand import evidence, risk
 from firecover.demand.periods import FEWEST_TO_TEST, later_periods
-from firecover.geography import city
+from firecover.demand.weighting import chosen_weighting
+from firecover.geography.incidents import log
 from firecover.planning.optimum import answer, optimum
 from firecover.planning.plan import Plan
 from firecover.planning.question import Question, question
@@ -65,12 +66,12 @@ def hold_out(work: Workspace) -> HoldOut:
     Raises:
         InputError: Without a log, or if it cannot be split into earlier and later.
     """
-    city.log(work)  # raises without a log
+    log(work)  # raises without a log
     tests = []
     too_few: dict[str, int] = {}
     for weighting in work.study.compare.weightings:
         view = under(work, weighting)
-        if (incidents := risk.history(view).size) < FEWEST_TO_TEST:
+        if (incidents := evidence.history(view).size) < FEWEST_TO_TEST:
             too_few[weighting] = incidents
         else:
             tests.append(_tested(view, question_for(work, weighting), None))
@@ -80,14 +81,14 @@ def hold_out(work: Workspace) -> HoldOut:
 @step()
 def plan_hold_out(work: Workspace) -> HoldOut:
     """Test the study's own plan: its weighting, goal and limits. Raises InputError as `hold_out` does."""
-    city.log(work)  # raises without a log
-    if (incidents := risk.history(work).size) < FEWEST_TO_TEST:
-        return HoldOut((), {risk.weighting(work): incidents})
+    log(work)  # raises without a log
+    if (incidents := evidence.history(work).size) < FEWEST_TO_TEST:
+        return HoldOut((), {chosen_weighting(work): incidents})
     return HoldOut((_tested(work, question(serving_cells(work)), optimum(work)),), {})
 
 
 def _tested(work: Workspace, asked: Question, shown: Plan | None) -> LaterIncidents:
-    weighting, past = risk.weighting(work), risk.history(work)
+    weighting, past = chosen_weighting(work), evidence.history(work)
     work.progress(f"Testing the {phrases.WEIGHTINGS[weighting]} plan on later incidents")
     (cut,), period = later_periods(work, past, 1)
     later = risk.later(work, cut)

@@ -7,7 +7,8 @@ import numpy as np
 from firecover import phrases
 from firecover.demand import risk
 from firecover.demand.risk import Risk
-from firecover.geography import city
+from firecover.demand.weighting import chosen_weighting
+from firecover.geography import incidents
 from firecover.planning.optimum import answer, optimum
 from firecover.planning.plan import Plan
 from firecover.planning.question import Question, question
@@ -55,7 +56,7 @@ def under(work: Workspace, weighting: str) -> Workspace:
 
 def is_own(work: Workspace, weighting: str) -> bool:
     """Whether the study's own plan is the one for this weighting."""
-    return weighting == risk.weighting(work) and not yardstick.counts_every_emergency(work)
+    return weighting == chosen_weighting(work) and not yardstick.counts_every_emergency(work)
 
 
 def question_for(work: Workspace, weighting: str) -> Question:
@@ -100,7 +101,7 @@ def sides(work: Workspace) -> tuple[Side, ...]:
     Raises:
         InputError: Without a log, incidents of a weighting, or any site to choose.
     """
-    city.log(work)  # raises without a log
+    incidents.log(work)  # raises without a log
     return tuple(side(work, weighting) for weighting in work.study.compare.weightings)
 
 

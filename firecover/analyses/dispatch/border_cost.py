@@ -14,8 +14,9 @@ from firecover.analyses.dispatch.problem import (
     problem_today,
     under_plan,
 )
-from firecover.demand import risk
+from firecover.demand.weighting import chosen_weighting
 from firecover.geography import city
+from firecover.geography.districts import district_at
 from firecover.planning.plan import Plan
 from firecover.study.workspace import Workspace, step
 from pipeline.geo import Array
@@ -82,7 +83,7 @@ def borders(work: Workspace) -> Borders:
     """Dispatch the log with and without borders, at today's stations or those of the plan that the user names."""
     plan = dispatched_plan(work)
     found = [service_borders(work, service) for service in SERVICES]
-    return Borders(plan, risk.weighting(work), tuple(service for service in found if service))
+    return Borders(plan, chosen_weighting(work), tuple(service for service in found if service))
 
 
 @step(slots=2)
@@ -112,7 +113,7 @@ def _cost(work: Workspace, problem: DispatchProblem, free: Dispatch, bordered: D
     if not without:
         return None
     extra = np.where(bordered.short == free.short, bordered.travel - free.travel, 0)
-    district = city.district_at(work, problem.calls.spots.xy)
+    district = district_at(work, problem.calls.spots.xy)
     if not district[0]:
         district = problem.territories.of_call
     by_call = pd.DataFrame({"incidents": 1, "extra_travel": extra, "extra_units_short": bordered.short - free.short})

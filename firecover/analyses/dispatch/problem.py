@@ -8,7 +8,7 @@ import pandas as pd
 
 from firecover.analyses.dispatch.territories import Territories, brigades_of_added, territories
 from firecover.analyses.unit_needs import Calls, calls
-from firecover.demand import risk
+from firecover.demand.weighting import is_counted
 from firecover.planning.plan import Plan, today
 from firecover.planning.scenarios import examined, names_a_plan
 from firecover.response import fleet, routing, standards, timing
@@ -113,7 +113,7 @@ def problem_today(work: Workspace, service: Service) -> DispatchProblem | None:
     """
     every = calls(work)
     stations = fleet.existing(work, "Dispatch")
-    served = every.where(risk.counted(work)[every.column("log_row")] & (every.column(service) > 0))
+    served = every.where(is_counted(work)[every.column("log_row")] & (every.column(service) > 0))
     if not len(served):
         return None
     if has_own_stations(work, service):

@@ -10,6 +10,7 @@ from firecover.analyses.dispatch.border_cost import ServiceBorders, service_bord
 from firecover.analyses.dispatch.problem import DispatchProblem, dispatched_plan
 from firecover.analyses.dispatch.territories import first_due
 from firecover.geography import city
+from firecover.geography.districts import district_at
 from firecover.planning.plan import Plan
 from firecover.reading import inputs
 from firecover.study.workspace import Workspace, step
@@ -98,7 +99,7 @@ def redrawn(work: Workspace) -> Redrawing | None:
 def _district_names(work: Workspace, xy: Array) -> Array:
     table, shapes = inputs.areas(work, "districts"), city.planar_areas(work, "districts")
     if table is None or shapes is None:
-        return city.district_at(work, xy)
+        return district_at(work, xy)
     return np.asarray(table["name"].to_numpy()[area_of(xy, shapes, np.inf)])
 
 

@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from firecover import phrases
 from firecover.analyses.unit_needs import Calls
-from firecover.geography import city
+from firecover.geography import city, incidents
 from firecover.reading import inputs
 from firecover.response import routing
 from firecover.response.fleet import Stations
@@ -89,7 +89,7 @@ def _polygons(work: Workspace) -> tuple[Array, Array] | None:
                 f"These districts have no brigade: {phrases.listed(table['name'][blank])}. Fill in the brigade column."
             )
         return shapes, table["brigade"].to_numpy()
-    if role == "districts" and "brigade" in city.log(work).frame:
+    if role == "districts" and "brigade" in incidents.log(work).frame:
         return None
     return shapes, table["name"].to_numpy()
 

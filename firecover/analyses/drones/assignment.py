@@ -9,7 +9,7 @@ from firecover import phrases
 from firecover.analyses.drones.demand import SERVICES, DemandPoints, Service, demand_points
 from firecover.analyses.drones.ground import Ground, ground, named_plan
 from firecover.analyses.drones.siting import Bases, bases, bases_frame, flights
-from firecover.geography import city
+from firecover.geography import city, districts
 from firecover.reading import inputs
 from firecover.study.workspace import Workspace, step
 from pipeline.errors import InputError
@@ -154,7 +154,7 @@ def _facilities(work: Workspace, service: Service) -> Facilities:
     if unreached.any():
         raise InputError(
             f"{unreached.mean():.1%} of {service} demand ({phrases.plural(unreached.sum(), 'point')} "
-            f"{city.whereabouts(work, points[unreached])}) is out of all range. "
+            f"{districts.whereabouts(work, points[unreached])}) is out of all range. "
             "Raise the range or the number of bases, add ground stations, or shrink the no-fly areas."
         )
     frames = [stations.frame.assign(kind="ground"), bases_frame(work, sites.xy, service).assign(kind="drone")]
@@ -213,7 +213,7 @@ def _balanced(work: Workspace, service: Service, capacity: Array) -> Array:
         points = demand_points(work, service).xy
         raise InputError(
             f"The {service} facilities lack room for {error.missing:,.0f} of {len(points):,} demand points, "
-            f"{city.whereabouts(work, points[list(error.demand)])}. A capacity of {error.least_capacity:,.0f} "
+            f"{districts.whereabouts(work, points[list(error.demand)])}. A capacity of {error.least_capacity:,.0f} "
             "each would do."
         ) from None
 

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from firecover.demand import risk
-from firecover.geography import city
+from firecover.geography import city, incidents
 from firecover.study.workspace import Workspace, step
 from pipeline.errors import InputError
 from pipeline.geo import Array
@@ -52,7 +52,7 @@ def _residences(work: Workspace) -> Array:
 
 def _by_cell(work: Workspace, service: Service) -> tuple[Array, str | None]:
     by_risk = work.study.drones.demand == "risk"
-    if by_risk and work.has("incidents") and (city.log(work).frame["kind"] == SERVICES[service]).any():
+    if by_risk and work.has("incidents") and (incidents.log(work).frame["kind"] == SERVICES[service]).any():
         return risk.risk(work.but({"weighting": SERVICES[service]})).values, None
     people = city.people(work)
     if people is not None and people.any():

@@ -15,12 +15,14 @@ from firecover.analyses.outcome import OnTimeToday, districts, gain_of, on_longe
 from firecover.analyses.performance import responses
 from firecover.analyses.recorded import recorded_today
 from firecover.demand import weighting
-from firecover.geography import city
+from firecover.demand.weighting import chosen_weighting
+from firecover.geography import incidents
 from firecover.planning import harm, measures
 from firecover.planning.harm import AreaHit
 from firecover.planning.plan import Plan, today
 from firecover.planning.scenarios import scenario_plan
 from firecover.reading import inputs
+from firecover.reading.zoning import has_places
 from firecover.response import fleet, standards, yardstick
 from firecover.response.timing import response_model
 from firecover.settings import Scenario
@@ -78,7 +80,7 @@ def by_record_alone(work: Workspace) -> bool:
         InputError: If it lacks a log, or those times as well.
     """
     inputs.required(work, "incidents", "Comparing options")
-    if not city.has_places(work) and _recorded_stages(view(work)):
+    if not has_places(work) and _recorded_stages(view(work)):
         return True
     if len(today(work).stations):
         return False
@@ -126,7 +128,7 @@ def score(work: Workspace, scenario: Scenario) -> Score:
         mean_s = [measures.mean_s(each.mean_s, model.calls_a_year) for each in (before, after)]
     else:
         low = high = np.nan
-        is_clear = calls > _RANGE * np.sqrt(np.abs(by_cell).sum() / (city.span(work).years or 1))
+        is_clear = calls > _RANGE * np.sqrt(np.abs(by_cell).sum() / (incidents.span(work).years or 1))
         mean_s = [measures.mean_travel_s(work, each) for each in (today(work), plan)]
     return Score(
         calls,
@@ -165,7 +167,7 @@ def _gained_by_plans(work: Workspace, plans: Sequence[Plan], growth: float) -> l
 
 def fire_and_rescue_view(work: Workspace) -> Workspace | None:
     """The study with only fires and rescues counted; None if it counts no others, or they are too few to score."""
-    if not yardstick.counts_every_emergency(work) or weighting.weighting(work) != "emergency":
+    if not yardstick.counts_every_emergency(work) or chosen_weighting(work) != "emergency":
         return None
     if np.isin(inputs.incident_classes(work)[0], weighting.CLASSES["emergency"]).all():
         return None
@@ -198,7 +200,7 @@ def _score_by_record(work: Workspace, scenario: Scenario) -> Score:
         gained = float((after - before).sum())
     else:
         gained = float(((spare_s < 0) & (spare_s + saved_s >= 0)).sum())
-    years = city.span(work).years
+    years = incidents.span(work).years
     a_year = recorded.yardstick.counts(first.frame["kind"]).sum() / recorded.calls / (years or 1)
     margin = _RANGE * np.sqrt(gained)
     low, high = max(gained - margin, 0) * a_year, (gained + margin) * a_year

@@ -17,6 +17,7 @@ from firecover import phrases
 from firecover.analyses.performance import responses
 from firecover.errors import USER_ERRORS
 from firecover.geography import city, incidents
+from firecover.reading.zoning import has_places
 from firecover.response import yardstick
 from firecover.response.arrivals.earlier import predicted_mean_s
 from firecover.response.roster import names, today
@@ -116,7 +117,7 @@ def station_changes(work: Workspace) -> StationChanges:
         InputError: If that date is outside the log, or a station that the study names is not in it.
     """
     clock, on_day = yardstick.clock(work), _given_day(work)
-    log = logged(work) if city.has_places(work) else None
+    log = logged(work) if has_places(work) else None
     if log is not None and not np.isfinite(log.trips.day).any():
         log = None
     named = _named_codes(work, log)
@@ -150,7 +151,7 @@ def _given_day(work: Workspace) -> float | None:
         if work.study.performance.changed_stations:
             raise InputError("performance.changed_stations needs the date of the change. Set performance.changed_on.")
         return None
-    when_s, span = pd.Timestamp(given).timestamp(), city.span(work)
+    when_s, span = pd.Timestamp(given).timestamp(), incidents.span(work)
     if not span.first_s < when_s < span.last_s:
         covers = f"runs from {incidents.day(span.first_s)} to {incidents.day(span.last_s)}" if span.periods else ""
         raise InputError(
@@ -166,7 +167,7 @@ def _real_codes(log: Logged) -> Array:
 
 def _dated(work: Workspace, log: Logged) -> StationResponses:
     trips = log.trips
-    rows = city.span(work).holds(trips.day * DAY_S) & np.isin(trips.code, _real_codes(log))
+    rows = incidents.span(work).holds(trips.day * DAY_S) & np.isin(trips.code, _real_codes(log))
     seconds = np.where(trips.exact & trips.emergency, trips.seconds, np.nan)
     return StationResponses(trips.xy[rows], trips.code[rows], seconds[rows], trips.day[rows])
 

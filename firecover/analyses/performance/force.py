@@ -8,7 +8,7 @@ import pandas as pd
 from firecover.analyses.performance import responses
 from firecover.analyses.performance.figures import StageFigures, figures, limits_s
 from firecover.analyses.performance.structure_fires import structure_fires
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.response import standards
 from firecover.settings.fields import IncidentClass
 from firecover.settings.performance import Need
@@ -100,13 +100,13 @@ def _emergency_units(work: Workspace) -> pd.DataFrame | None:
     units = responses.unit_rows(work)
     if units is None or "arrival" not in responses.timing(work).recorded:
         return None
-    return units[responses.is_emergency(city.calls(work).frame)[units["log_row"]]]
+    return units[responses.is_emergency(incidents.calls(work).frame)[units["log_row"]]]
 
 
 @step()
 def second_units(work: Workspace) -> LaterArrival | None:
     """The second fire unit to arrive; None if the log records none."""
-    log = city.calls(work).frame
+    log = incidents.calls(work).frame
     if (units := _emergency_units(work)) is not None:
         units = units[units["is_fire_unit"]]
         arrived = responses.in_order_of_arrival(units)
@@ -149,7 +149,7 @@ def forces(work: Workspace) -> Forces:
     """The force at structure fires, and at each other class with a need. None is known unless the log is of units."""
     if (every := _emergency_units(work)) is None:
         return Forces({})
-    log = city.calls(work).frame
+    log = incidents.calls(work).frame
     in_buildings, structure_types = structure_fires(work)
     if not structure_types:
         fire_units = np.bincount(every["log_row"], every["is_fire_unit"], len(log))

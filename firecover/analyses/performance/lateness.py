@@ -15,7 +15,8 @@ import pandas as pd
 
 from firecover.analyses.performance import responses, times, workload
 from firecover.analyses.performance.responses import DAY_S, HOUR_S, MOMENTS, FirstUnits
-from firecover.geography import city
+from firecover.geography import city, incidents
+from firecover.reading.zoning import has_places
 from firecover.response import standards
 from firecover.settings.standards import Clock
 from firecover.study.workspace import Workspace, step
@@ -110,7 +111,7 @@ def lateness(work: Workspace) -> Lateness | None:
         excess, causes = np.column_stack([excess, unexplained]), [*causes, UNKNOWN]
 
     hour = (late["when_s"] % DAY_S // HOUR_S).fillna(-1).to_numpy(int)
-    grid = city.grid(work) if city.has_places(work) else None
+    grid = city.grid(work) if has_places(work) else None
     cell = calls.frame["cell"].to_numpy()[judged.index]
     return Lateness(
         clock,
@@ -155,7 +156,7 @@ def _busy(work: Workspace, log_rows: Array) -> tuple[Array, BusyEvidence]:
         return from_elsewhere, "another station"
 
     start, end = workload.incident_busy_times(work)
-    dispatched = np.where(np.isnan(start), city.calls(work).frame["when_s"], start)[log_rows]
+    dispatched = np.where(np.isnan(start), incidents.calls(work).frame["when_s"], start)[log_rows]
     station = areas.came
     if (units := responses.unit_rows(work)) is not None:
         units = units[units["is_fire_unit"]]

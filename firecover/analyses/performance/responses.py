@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from scipy.spatial import cKDTree
 
 from firecover import phrases
-from firecover.geography import city
+from firecover.geography import city, incidents
 from firecover.reading import inputs
+from firecover.reading.zoning import has_places
 from firecover.response import standards
 from firecover.response.roster import names, staffing, today
 from firecover.settings.standards import Clock
@@ -113,7 +114,7 @@ def unit_rows(work: Workspace) -> pd.DataFrame | None:
     found = inputs.required(work, "incidents", "Performance")
     if found.units is None:
         return None
-    log = city.calls(work).frame
+    log = incidents.calls(work).frame
     log_row = np.full(len(found.frame), -1)
     log_row[log["incident"].to_numpy()] = np.arange(len(log))
     units = found.units.assign(log_row=log_row[found.units["incident"].to_numpy()])
@@ -145,8 +146,8 @@ def zones_of(work: Workspace, log_rows: Array) -> Array:
             f"performance.unplaced_zone is '{unplaced}', which is no zone of the standard. Use one of "
             f"{phrases.listed(known)}."
         )
-    zones = standards.cell_zones(work) if city.has_places(work) else None
-    return of_cells([] if zones is None else zones, city.calls(work).frame["cell"].to_numpy()[log_rows], unplaced)
+    zones = standards.cell_zones(work) if has_places(work) else None
+    return of_cells([] if zones is None else zones, incidents.calls(work).frame["cell"].to_numpy()[log_rows], unplaced)
 
 
 def of_cells(labels: ArrayLike, cell: Array, unplaced: str | None = None) -> Array:
@@ -156,14 +157,14 @@ def of_cells(labels: ArrayLike, cell: Array, unplaced: str | None = None) -> Arr
 
 def described(work: Workspace, log_rows: Array) -> pd.DataFrame:
     """Some rows of `city.calls`, each with its `log_row`, `kind`, `cell`, `when_s` and the standard's `zone`."""
-    frame = city.calls(work).frame[["kind", "cell", "when_s"]].take(log_rows).reset_index(drop=True)
+    frame = incidents.calls(work).frame[["kind", "cell", "when_s"]].take(log_rows).reset_index(drop=True)
     return frame.assign(log_row=log_rows, zone=pd.Series(zones_of(work, log_rows), dtype=object))
 
 
 @step()
 def first_units(work: Workspace) -> FirstUnits:
     """The first fire unit at each emergency call, or the first unit where the log does not tell kinds apart."""
-    log, units = city.calls(work).frame, unit_rows(work)
+    log, units = incidents.calls(work).frame, unit_rows(work)
     emergency = is_emergency(log)
     if units is not None and "arrival" in timing(work).recorded:
         return _first_of(work, units[units["is_fire_unit"]], emergency, from_first_dispatch="first_dispatch_s" in log)
@@ -175,7 +176,7 @@ def first_units(work: Workspace) -> FirstUnits:
 @step(slots=2)
 def first_at_medical_calls(work: Workspace, kinds: tuple[str, ...]) -> FirstUnits | None:
     """The first unit of these kinds at each medical emergency; None unless the log gives each unit's kind."""
-    log, units = city.calls(work).frame, unit_rows(work)
+    log, units = incidents.calls(work).frame, unit_rows(work)
     if units is None or "kind" not in units or "arrival" not in timing(work).recorded:
         return None
     return _first_of(work, units[units["kind"].isin(kinds)], is_emergency(log) & np.asarray(log["kind"] == "ems"))
@@ -190,12 +191,12 @@ def _first_of(work: Workspace, units: pd.DataFrame, counted: Array, *, from_firs
     first = in_order_of_arrival(units[counted[units["log_row"]]]).drop_duplicates("log_row")
     moments = {column: first[column].to_numpy() for column in _MOMENT_COLUMNS}
     if from_first_dispatch:
-        moments["first_dispatch_s"] = city.calls(work).frame["first_dispatch_s"].to_numpy(float)[first["log_row"]]
+        moments["first_dispatch_s"] = incidents.calls(work).frame["first_dispatch_s"].to_numpy(float)[first["log_row"]]
     return _timed(work, described(work, first["log_row"].to_numpy()).assign(**moments), counted)
 
 
 def _timed(work: Workspace, frame: pd.DataFrame, counted: Array) -> FirstUnits:
-    log, seconds, removed = city.calls(work).frame, {}, {}
+    log, seconds, removed = incidents.calls(work).frame, {}, {}
     for clock in recorded_clocks(work):
         seconds[clock], removed[clock] = plausible(work, clock, stage_s(frame, clock))
     return FirstUnits(
@@ -238,9 +239,9 @@ class StationAreas:
 @step()
 def areas(work: Workspace) -> StationAreas:
     """Each call's first-due station, and the station that arrived first."""
-    if not city.has_places(work):
+    if not has_places(work):
         return _areas_by_name(work)
-    log, stations = city.calls(work).frame, today.roster(work).in_service
+    log, stations = incidents.calls(work).frame, today.roster(work).in_service
     first_due = today.station_of(work, stations, log["station"]) if "station" in log else np.full(len(log), -1)
     from_log = bool((first_due >= 0).any())
     own = np.flatnonzero(stations["kind"] != "neighbour")
@@ -255,7 +256,7 @@ def areas(work: Workspace) -> StationAreas:
 
 def _areas_by_name(work: Workspace) -> StationAreas:
     """The areas of a log without places. Only a column of stations says which came: a unit's number may mislead."""
-    log = city.calls(work).frame
+    log = incidents.calls(work).frame
     columns = [column for column in ("station", "first_station") if column in log]
     labels = {names.key(str(label)): str(label) for column in columns for label in log[column].dropna().unique()}
     in_order = sorted(labels.values(), key=lambda label: (names.number(label).zfill(9), label))

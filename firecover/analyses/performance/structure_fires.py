@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from firecover import phrases
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.study.workspace import Workspace
 from pipeline import words
 from pipeline.errors import InputError
@@ -39,7 +39,7 @@ def structure_fires(work: Workspace) -> tuple[Array, tuple[str, ...]]:
     Raises:
         InputError: If the study names a type that the log does not have.
     """
-    log = city.calls(work).frame
+    log = incidents.calls(work).frame
     types = log["type"] if "type" in log else pd.Series(None, log.index, dtype=object)
     of_fires = [str(text) for text in types[log["kind"] == "fire"].dropna().unique()]
     named = work.study.performance.structure_fires

@@ -12,7 +12,9 @@ from firecover.analyses.performance.figures import StageFigures, figures, limits
 from firecover.analyses.performance.responses import DAY_S, HOUR_S, FirstUnits
 from firecover.analyses.performance.verdicts import TargetVerdict, verdicts
 from firecover.analyses.recorded import RecordedToday, recorded_today
-from firecover.geography import city
+from firecover.geography import incidents
+from firecover.geography.districts import cell_districts
+from firecover.reading import zoning
 from firecover.response import standards, yardstick
 from firecover.settings.standards import Clock
 from firecover.study.workspace import Workspace, step
@@ -77,7 +79,7 @@ def times(work: Workspace) -> RecordedTimes:
         by = {name: _breakdown(groups, calls, limits, counted) for name, groups in _groupings(work, calls).items()}
         by_nearest = not responses.areas(work).from_log and bool(len(responses.areas(work).stations))
     without_zone = int(calls.frame["zone"].isna().sum()) if rules.zones else 0
-    notes = city.calls(work).notes
+    notes = incidents.calls(work).notes
     with_long = {clock: _with_long_times(work, clock) for clock, removed in calls.removed.items() if removed.too_long}
     return RecordedTimes(
         calls, overall, with_long, record, by, rules.label, verdicts(work), by_nearest, without_zone, notes
@@ -99,7 +101,7 @@ def _breakdown(
 
 def _groupings(work: Workspace, calls: FirstUnits) -> dict[str, pd.Categorical]:
     rows, cell = calls.frame["log_row"].to_numpy(), calls.frame["cell"].to_numpy()
-    log, has_places = city.calls(work).frame.iloc[rows], city.has_places(work)
+    log, has_places = incidents.calls(work).frame.iloc[rows], zoning.has_places(work)
     groupings = {"class": pd.Categorical(log["kind"])}
     if log["when_s"].notna().any():
         groupings["year"] = pd.Categorical(log["call"].dt.year.astype("Int64"))
@@ -108,7 +110,7 @@ def _groupings(work: Workspace, calls: FirstUnits) -> dict[str, pd.Categorical]:
         named = dict.fromkeys([*filter(None, standards.zone_names(work)), *sorted(set(zones))])
         groupings["zone"] = pd.Categorical(responses.of_cells(zones, cell), list(named))
     if has_places and work.has("districts"):
-        groupings["district"] = pd.Categorical(responses.of_cells(np.asarray(city.districts(work)), cell))
+        groupings["district"] = pd.Categorical(responses.of_cells(np.asarray(cell_districts(work)), cell))
     elif "district" in log:
         groupings["district"] = pd.Categorical(log["district"].astype("str"))
     if responses.has_times_of_day(log):

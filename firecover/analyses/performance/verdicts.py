@@ -8,7 +8,8 @@ import pandas as pd
 
 from firecover.analyses.performance import force, responses
 from firecover.analyses.performance.figures import StageFigures, figures, in_zone
-from firecover.geography import city
+from firecover.geography import incidents
+from firecover.reading.zoning import has_places
 from firecover.response import standards
 from firecover.response.roster import today
 from firecover.settings.standards import Target
@@ -39,7 +40,7 @@ class TargetVerdict:
 
 def verdicts(work: Workspace) -> tuple[TargetVerdict, ...]:
     """A verdict on each target, and a further one on its medical limit. Those for medical calls need some."""
-    has_medical = bool((city.calls(work).frame["kind"] == "ems").any())
+    has_medical = bool((incidents.calls(work).frame["kind"] == "ems").any())
     found = []
     for target in dict.fromkeys(each for zone in standards.zone_names(work) for each in standards.targets(work, zone)):
         if target.arrival == "ambulance":
@@ -82,7 +83,7 @@ def _from_staffed_station(work: Workspace, calls: pd.DataFrame) -> Array:
     """Which calls were first reached from a station that the stations file or the study calls a career one."""
     areas = responses.areas(work)
     stated = {name: given.kind for name, given in work.study.fleet.stations.items() if given.kind}
-    if city.has_places(work):
+    if has_places(work):
         listed = today.file_rows(work, "stations")
         stated = dict(zip(listed["name"], listed["kind"], strict=True)) | stated
     rows = [today.row_named(areas.stations, name) for name, kind in stated.items() if kind == "career"]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from firecover.analyses.performance import responses
 from firecover.analyses.performance.responses import HOUR_S
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.response.roster import staffing, today
 from firecover.response.roster.logged import fire_units_only
 from firecover.study.workspace import Workspace, step
@@ -48,13 +48,13 @@ def busy_times(work: Workspace, when_s: Array, dispatch_s: Array, clear_s: Array
 
 
 def unit_busy_times(work: Workspace, units: pd.DataFrame) -> tuple[Array, Array]:
-    when_s = city.calls(work).frame["when_s"].to_numpy()[units["log_row"]]
+    when_s = incidents.calls(work).frame["when_s"].to_numpy()[units["log_row"]]
     return busy_times(work, when_s, units["dispatch_s"].to_numpy(), units["clear_s"].to_numpy())
 
 
 def incident_busy_times(work: Workspace) -> tuple[Array, Array]:
     """When each incident's first unit was dispatched, and when its last was clear."""
-    log, units = city.calls(work).frame, responses.unit_rows(work)
+    log, units = incidents.calls(work).frame, responses.unit_rows(work)
     clocks = log.reindex(columns=["dispatch_s", "clear_s"]).astype(float)
     if units is not None:
         clocks = units.groupby("log_row").agg({"dispatch_s": "min", "clear_s": "max"}).reindex(log.index)
@@ -62,7 +62,7 @@ def incident_busy_times(work: Workspace) -> tuple[Array, Array]:
 
 
 def has_busy_times(work: Workspace) -> bool:
-    return "clear" in responses.timing(work).recorded and responses.has_times_of_day(city.calls(work).frame)
+    return "clear" in responses.timing(work).recorded and responses.has_times_of_day(incidents.calls(work).frame)
 
 
 def stations_of_units(work: Workspace, units: pd.DataFrame) -> Array:
@@ -84,7 +84,7 @@ def workload(work: Workspace) -> RecordedWorkload:
 
 
 def _utilisation(work: Workspace) -> tuple[pd.DataFrame | None, int]:
-    units, days = responses.unit_rows(work), city.span(work).days
+    units, days = responses.unit_rows(work), incidents.span(work).days
     if units is None or "unit" not in units or not days or not has_busy_times(work):
         return None, 0
     start, end = unit_busy_times(work, units)
@@ -122,7 +122,7 @@ def _simultaneous(work: Workspace) -> pd.DataFrame | None:
 
 
 def _reliability(work: Workspace) -> pd.DataFrame | None:
-    areas, log = responses.areas(work), city.calls(work).frame
+    areas, log = responses.areas(work), incidents.calls(work).frame
     first = log.reindex(columns=["first_station", "first_unit"])
     named = (
         first["first_station"].notna() | fire_units_only(first["first_unit"]).notna() | (areas.came >= 0)

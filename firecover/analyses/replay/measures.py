@@ -10,7 +10,7 @@ import pandas as pd
 
 from firecover.analyses.unit_needs import Calls
 from firecover.planning.plan import Plan
-from firecover.response import timing
+from firecover.response.arrivals.record import LONGEST_RECORDED_S, clock_s
 from pipeline.geo import Array
 
 _RESAMPLES = 100
@@ -109,13 +109,13 @@ def share_gained(before: pd.DataFrame, after: pd.DataFrame, seed: int) -> Estima
 def against_record(calls: Calls, answers: pd.DataFrame, turnout_s: float, handling_s: float) -> tuple[StageTimes, ...]:
     """The whole response, then each stage that the log has; nothing if it has too few arrivals."""
     dispatched_s, moving_s, arrived_s = (
-        timing.clock_s(calls.frame, moment)[answers["call"]] for moment in ("dispatch", "enroute", "arrival")
+        clock_s(calls.frame, moment)[answers["call"]] for moment in ("dispatch", "enroute", "arrival")
     )
     if np.isfinite(dispatched_s).any():
         whole = ("dispatch", arrived_s - dispatched_s, answers["response_s"])
     else:
         whole = ("call", arrived_s, answers["response_s"] + handling_s)
-    believable = (whole[1] > 0) & (whole[1] <= timing.LONGEST_RECORDED_S)
+    believable = (whole[1] > 0) & (whole[1] <= LONGEST_RECORDED_S)
     if believable.sum() < _FEWEST_RECORDED:
         return ()
     turnout = ("turnout", moving_s - dispatched_s, answers["wait_s"] + turnout_s)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from firecover.analyses.unit_needs import Calls
 from firecover.response import fleet, standards, timing
-from firecover.response.arrivals.record import as_recorded
+from firecover.response.arrivals.record import as_recorded, clock_s
 from firecover.study.workspace import Workspace
 from pipeline.geo import Array
 
@@ -41,8 +41,8 @@ class TimeOnScene:
 
 
 def time_on_scene(work: Workspace, calls: Calls) -> TimeOnScene:
-    cleared_s = timing.clock_s(calls.frame, "clear")
-    arrived_s = timing.clock_s(calls.frame, "arrival")
+    cleared_s = clock_s(calls.frame, "clear")
+    arrived_s = clock_s(calls.frame, "arrival")
     unrecorded = np.isnan(arrived_s) & np.isfinite(cleared_s)
     if unrecorded.any():
         arrived_s = arrived_s.copy()
@@ -66,5 +66,5 @@ def time_on_scene(work: Workspace, calls: Calls) -> TimeOnScene:
 def _likely_arrival_s(work: Workspace, calls: Calls) -> Array:
     """When the nearest of today's stations would have arrived, counted from the call."""
     travel_s = timing.times(work).seconds(fleet.stations(work).spots, calls.spots).min(axis=1, initial=np.inf)
-    dispatched_s = np.nan_to_num(timing.clock_s(calls.frame, "dispatch"))
+    dispatched_s = np.nan_to_num(clock_s(calls.frame, "dispatch"))
     return np.asarray(dispatched_s + standards.turnout_s(work) + np.nan_to_num(travel_s, posinf=0))

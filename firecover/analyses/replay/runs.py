@@ -13,7 +13,7 @@ from firecover.analyses.replay.measures import Estimate, Replayed, StageTimes
 from firecover.analyses.replay.on_scene import TimeOnScene, time_on_scene
 from firecover.analyses.replay.trips import CallTrips, Judging, Staffing, hour_of, judging, staffing, trips
 from firecover.analyses.unit_needs import Calls, calls
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.planning.plan import Plan
 from firecover.planning.scenarios import before_and_after
 from firecover.reading import inputs
@@ -94,20 +94,6 @@ def replay(work: Workspace) -> Replay:
     )
 
 
-def replay_plan(work: Workspace, plan: Plan, growth: float = 0.0) -> Replayed:
-    """Replay the log against any plan, with its added units, kinds of station, delays and faster stages.
-
-    Args:
-        work: The study, whose what-ifs (closures, congestion, turnout) apply.
-        plan: The stations.
-        growth: The share of calls to add, such as 0.2.
-
-    Raises:
-        InputError: As `replay` does.
-    """
-    return _Player(work, plan).play(growth)[0]
-
-
 @step()
 def _squad_calls(work: Workspace) -> tuple[Calls, TimeOnScene]:
     every = calls(work)
@@ -148,7 +134,7 @@ class _Player:
             raise InputError("None of the calls to count has a date and a squad. Choose a wider weighting.")
         on_time, p90_s = measures.on_time_and_p90(counted, self._work.study.seed)
         busy_s = np.mean([busy_s for _, busy_s in runs], axis=0)
-        days = city.span(self._work).days or 1  # the calls of a single day span no period
+        days = incidents.span(self._work).days or 1  # the calls of a single day span no period
         at_work = busy_s / (days * DAY_S)
         replayed = Replayed(
             self._plan,

@@ -23,6 +23,7 @@ def with_short_stations(text: str, stations: Iterable[str]) -> str:
 
 
 def paragraph(*sentences: str, opening: str = "") -> Paragraph:
+    """The sentences as one paragraph, shortened if it is too long."""
     return Paragraph(plain.shortened(" ".join(sentences), _LONGEST_PARAGRAPH), opening=opening)
 
 

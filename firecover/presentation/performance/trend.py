@@ -19,6 +19,7 @@ _NO_TREND: dict[Weakness, str] = {
 
 
 def trend_findings(found: CallTrend | None) -> Findings:
+    """Calls by year, and where they are heading; for None, that the log has no dates."""
     if found is None:
         return Findings(TITLE, ["The log has no dates, so it cannot show a trend."], summary={"growth_a_year": None})
     summary = {"logged_calls_a_year": found.calls_a_year, "growth_a_year": found.growth_a_year}

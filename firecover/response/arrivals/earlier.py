@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.response import fleet
 from firecover.response.arrivals.fitting import fitted_within
 from firecover.response.arrivals.record import CLOCKS, as_recorded, travel_clock
@@ -62,7 +62,7 @@ def predicted_mean_s(
     after = before[np.flatnonzero(~np.isin(before.names, gone))]
     if len(opened) + len(moved):
         after += _built(work, log, np.setdiff1d(standing, closed), [*opened, *moved], rows, later)
-    learned = np.isin(np.arange(len(city.log(work).frame)), found.sample.row)
+    learned = np.isin(np.arange(len(incidents.log(work).frame)), found.sample.row)
     responder, first = untuned(work, found, found.whole, learned)
     return responder.mean_s(first), responder.mean_s(responder.day(after).first)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from firecover.geography import city
+from firecover.geography import city, incidents
 from firecover.response import fleet, routing
 from firecover.response.arrivals.crews import Crews, Day, Period, by_start, solve_periods
 from firecover.response.arrivals.drives import LearnedStreets, drives, free_flowing
@@ -229,7 +229,7 @@ def _first_due(sample: Sample, crews: Crews) -> Shortlist:
 def _scaled_workload(work: Workspace, sample: Sample, crews: Crews, streets: LearnedStreets) -> tuple[Workload, Day]:
     """The workload, eased until today's stations are no busier than the record allows, and their day under it."""
     drive_s, due = drives(work, streets).seconds(crews.today.spots), _first_due(sample, crews)
-    cell = city.log(work).frame["cell"].to_numpy()[sample.row]
+    cell = incidents.log(work).frame["cell"].to_numpy()[sample.row]
     cell = cell[np.isfinite(drive_s.min(axis=1))[cell]]
     periods = [Period.of(drive_s, alike) for alike in by_start(crews.shifts(crews.today))]
     for scale in _LOAD_SCALES:

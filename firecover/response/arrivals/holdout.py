@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import cKDTree
 
-from firecover.geography import city
+from firecover.geography import city, incidents
+from firecover.geography.districts import cell_districts
 from firecover.response.arrivals.fitting import Fitted
 from firecover.response.arrivals.responder import tuned
 from firecover.study.workspace import Workspace
@@ -64,7 +65,7 @@ def held_out(work: Workspace, found: Fitted, rows: Array, threshold_s: Array, ca
         threshold_s: each cell's limit.
         calls: words for those rows.
     """
-    log = city.log(work).frame
+    log = incidents.log(work).frame
     is_later, cell = np.arange(len(log)) >= found.later.row[0], log["cell"].to_numpy()
     earlier, later = rows & ~is_later, rows & is_later
     current = earlier & found.earlier.current(log["when_s"].to_numpy())
@@ -92,13 +93,13 @@ def held_out(work: Workspace, found: Fitted, rows: Array, threshold_s: Array, ca
         by_district=pd.DataFrame({"district": names[shares.index], "calls": groups.size(), **shares}).reset_index(
             drop=True
         ),
-        by_station_area=city.districts(work) is None,
+        by_station_area=cell_districts(work) is None,
     )
 
 
 def _districts(work: Workspace, found: Fitted) -> tuple[Array, Array]:
     """Each cell's district, numbered from 0, and their names. Without districts it is its nearest station's area."""
-    if (named := city.districts(work)) is not None:
+    if (named := cell_districts(work)) is not None:
         district, names = pd.factorize(named, use_na_sentinel=False)
         return district, np.asarray(names, dtype=object)
     stations = found.earlier.crews.today

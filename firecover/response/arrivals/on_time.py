@@ -11,7 +11,8 @@ from scipy import sparse
 from firecover import phrases
 from firecover.demand import risk
 from firecover.demand.growth import Outlook
-from firecover.geography import city
+from firecover.demand.weighting import chosen_weighting, is_counted
+from firecover.geography import city, incidents
 from firecover.response import standards, yardstick
 from firecover.response.arrivals import sites as siting
 from firecover.response.arrivals.closures import without_each
@@ -160,9 +161,9 @@ def _response_model(work: Workspace, clock: ArrivalClock) -> OnTimeModel | None:
 @step(slots=3)
 def _as_recorded(work: Workspace, clock: ArrivalClock) -> OnTimeModel | None:
     work = yardstick.demand_view(work)
-    found, log = fitted(work, clock), city.log(work).frame
+    found, log = fitted(work, clock), incidents.log(work).frame
     record, cell = found.record, log["cell"].to_numpy()
-    every_year = risk.counted(work) & record.emergency
+    every_year = is_counted(work) & record.emergency
     counted = every_year & found.whole.current(log["when_s"].to_numpy())
     if (counted & record.usable).sum() < FEWEST_COUNTED:
         counted = every_year
@@ -178,7 +179,7 @@ def _as_recorded(work: Workspace, clock: ArrivalClock) -> OnTimeModel | None:
     spread = _call_shares(work, on_time, cell[timed])
     limits, calls = np.unique(limit_s[cell[timed]], return_counts=True)
     seconds = record.seconds[timed]
-    weighting = risk.weighting(work)
+    weighting = chosen_weighting(work)
     on_record = OnRecord(
         clock=clock.words,
         calls=calls_in_words(weighting, record, last_year=counted.sum() < every_year.sum()),
@@ -229,7 +230,7 @@ def _call_shares(work: Workspace, on_time: Array, call_cell: Array) -> Array:
     built keep their risk, on top.
     """
     plain = {"risk.poi_weights": {}, "risk.casualty_weight": 0}
-    mixed = {"weighting": "emergency"} if risk.weighting(work) == "mix" else {}
+    mixed = {"weighting": "emergency"} if chosen_weighting(work) == "mix" else {}
     share = risk.risk(work.but(plain | mixed)).share
     built = np.ones(len(share), dtype=bool)
     if (unbuilt := city.zone(work, "unbuilt")) is not None:

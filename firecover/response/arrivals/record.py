@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.reading import inputs
 from firecover.response import standards, yardstick
 from firecover.settings.standards import Clock
@@ -101,7 +101,7 @@ def clock_s(log: pd.DataFrame, name: str) -> Array:
 
 def _between_s(work: Workspace, start: str, end: str) -> Array:
     """Each row's seconds from one moment to another; NaN throughout if the log does not record the first."""
-    log, timing = city.log(work).frame, inputs.required(work, "incidents", "This").timing
+    log, timing = incidents.log(work).frame, inputs.required(work, "incidents", "This").timing
     if (start, end) == ("dispatch", "arrival") and "first_dispatch_s" in log:
         return np.asarray(clock_s(log, end) - log["first_dispatch_s"].to_numpy(float))
     if start != "call":
@@ -147,7 +147,7 @@ def recorded_clock(work: Workspace) -> tuple[str, Array, float]:
 @step(slots=2)
 def record(work: Workspace, clock: ArrivalClock) -> Record:
     """The log's times on one of its `recorded_clocks`."""
-    log, timing = city.log(work).frame, inputs.required(work, "incidents", "This").timing
+    log, timing = incidents.log(work).frame, inputs.required(work, "incidents", "This").timing
     seconds = _between_s(work, clock.start, "arrival")
     typical_s = np.median(seconds[seconds > 0])
     longest_s = LONGEST_RECORDED_S * np.ceil(_LONGEST_IN_TRIPS * typical_s / LONGEST_RECORDED_S)

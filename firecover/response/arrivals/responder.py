@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from firecover.geography import city
+from firecover.geography import city, incidents
 from firecover.response.arrivals.crews import Crews, Day, solve_periods
 from firecover.response.arrivals.drives import drives
 from firecover.response.arrivals.fitting import Fitted, TripFit
@@ -83,7 +83,7 @@ def tuned(
         threshold_s: each cell's limit.
     """
     responder, first = untuned(work, found, fit, rows)
-    cell, seconds = city.log(work).frame["cell"].to_numpy()[rows], found.record.seconds[rows]
+    cell, seconds = incidents.log(work).frame["cell"].to_numpy()[rows], found.record.seconds[rows]
     return replace(
         responder,
         offset_s=_calibration_offset_s(responder, first, found, cell, seconds, threshold_s, may_pool=by_stages(work)),
@@ -93,7 +93,7 @@ def tuned(
 def untuned(work: Workspace, found: Fitted, fit: TripFit, rows: Array) -> tuple[Responder, FirstArrival]:
     """As `tuned`, but calibrated to the recorded mean alone, and to no share on time."""
     work = as_recorded(work)
-    log, xy = city.log(work).frame, city.grid(work).xy
+    log, xy = incidents.log(work).frame, city.grid(work).xy
     own = rows[fit.row]
     time_and_kind_s = fit.time_and_kind_s(own if own.any() else ~own)
     alike = own if own.sum() >= _FEWEST_FOR_SCATTER else np.ones(len(own), dtype=bool)

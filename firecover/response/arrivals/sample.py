@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import cKDTree
 
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.response import routing
 from firecover.response.arrivals.crews import Crews
 from firecover.response.arrivals.record import MINUTE_S, Record
@@ -117,7 +117,7 @@ def sample_of(
     Raises:
         ModelError: If there are too few.
     """
-    log = city.log(work).frame
+    log = incidents.log(work).frame
     when_s = log["when_s"].to_numpy()
     row = np.flatnonzero(
         recorded.usable & log["exact"].to_numpy() & ~((when_s < period_s[0]) | (when_s >= period_s[1]))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.response import fleet, routing
 from firecover.response.arrivals.record import LONGEST_RECORDED_S, as_recorded, recorded_clock
 from firecover.study.workspace import Workspace, step
@@ -37,7 +37,7 @@ def arrivals(work: Workspace) -> Arrivals:
     """
     work = as_recorded(work)
     clock, recorded, before = recorded_clock(work)
-    log, rows = city.log(work).frame, np.arange(len(recorded))[-_MOST_CALLS:]
+    log, rows = incidents.log(work).frame, np.arange(len(recorded))[-_MOST_CALLS:]
     stations, scenes = fleet.existing(work, "Calibration"), routing.incident_spots(work)[rows]
     drive = routing.modelled(work).seconds(stations.spots, scenes).min(axis=1)
     recorded = recorded[rows]

@@ -13,7 +13,7 @@ from firecover.presentation import style
 from firecover.reading import addresses, directory, zoning
 from firecover.ui.controls import downloads, settings, uploads
 from firecover.ui.display import findings, tables
-from firecover.ui.display.folds import fold
+from firecover.ui.display.messages import fold
 from firecover.ui.display.running import computed
 from firecover.ui.display.text import plain
 from firecover.ui.maps import show as maps

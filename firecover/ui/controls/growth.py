@@ -7,7 +7,7 @@ from firecover.reading import developments
 from firecover.settings.growth import Development
 from firecover.ui.controls import settings, uploads
 from firecover.ui.display import findings, messages
-from firecover.ui.display.folds import fold
+from firecover.ui.display.messages import fold
 from firecover.ui.display.running import computed
 from firecover.ui.display.text import plain
 from firecover.ui.maps import show as maps

@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 from firecover.settings import Section, field_of
 from firecover.ui.controls import names, nested
 from firecover.ui.display import messages
-from firecover.ui.display.folds import fold
+from firecover.ui.display.messages import fold
 from firecover.ui.display.text import plain
 from firecover.ui.hosting import environment
 from firecover.ui.session import session
@@ -201,3 +201,16 @@ def group(*paths: str) -> None:
 def expert(title: str, *paths: str) -> None:
     """Settings, folded away."""
     fold(title, "tune", lambda: group(*paths))
+
+
+def examined_plan() -> None:
+    """The choice of the plan that an analysis sets beside today."""
+    study = session().study
+    if study.sites:
+        st.caption("Today is set beside your own file of sites.")
+        return
+    names = {"optimum": "The recommended plan", "today": "Nothing: today alone"}
+    names |= {scenario.name: scenario.name for scenario in study.scenarios}
+    arguments = bound_choice("scenario", study.scenario if study.scenario in names else None, list(names))
+    arguments |= {"label": "Set today beside", "help": None}
+    st.selectbox(format_func=names.__getitem__, width=320, **arguments)

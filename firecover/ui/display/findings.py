@@ -9,7 +9,7 @@ import streamlit as st
 from firecover.findings import Chart, Findings, Metric
 from firecover.study.workspace import Workspace
 from firecover.ui.display import messages, tables
-from firecover.ui.display.folds import fold
+from firecover.ui.display.messages import fold
 from firecover.ui.display.running import computed
 from firecover.ui.display.text import in_app_terms, plain
 from firecover.ui.maps import show as maps

@@ -1,5 +1,6 @@
-"""Refusals and warnings."""
+"""Refusals, warnings, and the folds that keep lesser matter out of the way."""
 
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
@@ -20,3 +21,13 @@ def refusal(place: str) -> None:
     """Show, once, why the latest change that was made at this place was refused."""
     if message := session().refusals.pop(place, None):
         error(message)
+
+
+def fold(title: str, icon: str, draw: Callable[[], object], key: str = "") -> None:
+    """A folded part of a page, which is drawn and computed only while it is open.
+
+    `icon` is the name of a Material symbol; `key` tells folds of the same title apart.
+    """
+    with st.expander(title, icon=f":material/{icon}:", key=f"fold:{title}{key}", on_change="rerun") as box:
+        if box.open:
+            draw()

@@ -15,7 +15,7 @@ from firecover.study.workspace import Workspace
 from firecover.ui import navigation
 from firecover.ui.controls import addresses, classes, columns, doubts, downloads, mapping, settings, stations, uploads
 from firecover.ui.display import findings, messages, tables
-from firecover.ui.display.folds import fold
+from firecover.ui.display.messages import fold
 from firecover.ui.display.running import computed
 from firecover.ui.display.text import plain
 from firecover.ui.maps import show as maps

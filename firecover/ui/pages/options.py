@@ -16,7 +16,7 @@ from firecover.study.workspace import Workspace
 from firecover.ui import navigation
 from firecover.ui.controls import prices, settings, uploads
 from firecover.ui.display import findings
-from firecover.ui.display.folds import fold
+from firecover.ui.display.messages import fold
 from firecover.ui.display.running import computed
 from firecover.ui.display.text import plain
 from firecover.ui.maps import show as maps

@@ -7,7 +7,7 @@ import streamlit as st
 
 from firecover.analyses import doubts
 from firecover.findings import Findings, Table
-from firecover.geography import city
+from firecover.reading.zoning import has_places
 from firecover.study.workspace import Workspace
 from firecover.ui import navigation
 from firecover.ui.controls import growth, settings
@@ -64,7 +64,7 @@ def _top() -> options.Top:
 
 
 def _lacks_places(work: Workspace) -> bool:
-    return work.has("incidents") and not city.has_places(work)
+    return work.has("incidents") and not has_places(work)
 
 
 def _wait_for_the_demo() -> None:

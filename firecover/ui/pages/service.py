@@ -3,10 +3,10 @@
 import streamlit as st
 
 from firecover.presentation.diagrams import DIAGRAMS
-from firecover.ui.controls import examined, settings
+from firecover.ui.controls import settings
 from firecover.ui.display import findings
 from firecover.ui.pages import answering
-from firecover.workflows import diagrams, plan
+from firecover.workflows import plan
 
 AHEAD = (plan.evaluate,)
 
@@ -15,7 +15,7 @@ def page() -> None:
     if not answering.begin():
         return
     is_evaluated = findings.live(plan.evaluate, lead=True)
-    examined.choice()
+    settings.examined_plan()
     settings.expert("Service and travel settings", "service", "travel")
     if not is_evaluated:
         return
@@ -23,4 +23,4 @@ def page() -> None:
         "Draw service areas", list(DIAGRAMS), None, DIAGRAMS.__getitem__, placeholder="Choose a diagram", width=420
     )
     if kind is not None:
-        findings.live(lambda work: diagrams.diagram(work, kind))
+        findings.live(lambda work: plan.diagram(work, kind))

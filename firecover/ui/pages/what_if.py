@@ -10,7 +10,7 @@ from firecover.planning.plan import today
 from firecover.settings import Scenario
 from firecover.study.workspace import Workspace
 from firecover.ui.display import findings, messages
-from firecover.ui.display.folds import fold
+from firecover.ui.display.messages import fold
 from firecover.ui.display.running import computed
 from firecover.ui.display.text import plain
 from firecover.ui.pages import answering

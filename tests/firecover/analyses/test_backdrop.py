@@ -1,11 +1,12 @@
 from firecover.analyses.backdrop import backdrop
 from firecover.geography import city
+from firecover.geography.districts import district_at
 from tests import reports
 
 
 def test_districts_are_named_inside_themselves(coarse):
     names = backdrop(coarse).names
-    at = city.district_at(coarse, city.grid(coarse).plane.xy(names["lon"], names["lat"]))
+    at = district_at(coarse, city.grid(coarse).plane.xy(names["lon"], names["lat"]))
     assert len(names) > 5 and list(at) == list(names["name"]) and len(backdrop(coarse).roads)
 
 

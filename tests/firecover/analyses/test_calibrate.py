@@ -4,7 +4,7 @@ import pytest
 from firecover.analyses.calibrate import CALIBRATED, CONSTANT, UNCALIBRATED, calibrate
 from firecover.settings import Study
 from firecover.study.workspace import Workspace
-from firecover.workflows import calibrate as presented
+from firecover.workflows import trust
 from tests import cities
 from tests.simulated_town import Town, study
 
@@ -19,7 +19,7 @@ def test_the_last_quarter_is_scored_on_the_recorded_clock(tmp_path, method):
     assert found.on_time_observed == (recorded_s <= 300).mean()
     assert found.on_time_predicted == pytest.approx(found.on_time_observed, abs=0.04)
     assert found.errors_s[CALIBRATED] < min(found.errors_s[UNCALIBRATED], found.errors_s[CONSTANT])
-    summary = presented.calibrate(work).summary
+    summary = trust.calibration(work).summary
     assert (summary["mae_s"], summary["clock"]) == (found.errors_s[CALIBRATED], "dispatch to arrival")
 
 
@@ -53,6 +53,6 @@ def test_the_demos_later_arrivals_are_foretold(demo):
 
 
 def test_san_francisco_calibration(shared):
-    result = presented.calibrate(Workspace(Study(**cities.san_francisco(shared)))).summary
+    result = trust.calibration(Workspace(Study(**cities.san_francisco(shared)))).summary
     assert result["mae_s"] <= 62.4
     assert result["on_time_predicted"] == pytest.approx(result["on_time_observed"], abs=0.03)

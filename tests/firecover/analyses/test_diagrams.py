@@ -7,7 +7,7 @@ import shapely
 from firecover.analyses import diagrams as analysis
 from firecover.geography import city
 from firecover.response import fleet, routing, timing
-from firecover.workflows import diagrams
+from firecover.workflows import plan
 from tests import town
 
 
@@ -15,7 +15,7 @@ from tests import town
 def test_diagrams_tile_the_area_and_agree_with_brute_force(kind):
     work = town.modelled().but({"scenario": "today"})
     area, today = city.grid(work), fleet.stations(work)
-    frame = diagrams.diagram(work, kind).tables[0].frame
+    frame = plan.diagram(work, kind).tables[0].frame
     shapes = area.plane.project(frame["shape"].to_numpy())
     assert shapely.is_valid(frame["shape"]).all()
     assert (shapely.area(shapes).sum(), shapely.union_all(shapely.make_valid(shapes)).area) == pytest.approx(
@@ -34,9 +34,9 @@ def test_diagrams_tile_the_area_and_agree_with_brute_force(kind):
 
 
 def test_circles_have_their_size_and_hulls_grow_with_a_plan():
-    circles = diagrams.diagram(town.modelled(), "circles").table("areas_circles_before")
+    circles = plan.diagram(town.modelled(), "circles").table("areas_circles_before")
     assert circles["area_km2"].tolist() == pytest.approx([7] * 3, rel=0.001)
-    hulls = diagrams.diagram(town.modelled(), "hulls").summary
+    hulls = plan.diagram(town.modelled(), "hulls").summary
     assert hulls["hulls_before"]["union_km2"] < hulls["hulls_after"]["union_km2"]
 
 
@@ -51,4 +51,4 @@ def test_a_volunteer_station_is_quickest_for_less_land():
 
 def test_the_slowest_point_does_not_hide_land_that_is_cut_off():
     work = town.with_files(town.modelled().but({"scenario": "today"}), closures=town.BRIDGE)
-    assert "that no station has a route to" in diagrams.diagram(work, "time").sentences[0]
+    assert "that no station has a route to" in plan.diagram(work, "time").sentences[0]

@@ -5,7 +5,7 @@ from firecover.analyses.evaluate import official_agreement
 from firecover.demand import risk
 from firecover.settings import Study
 from firecover.study.workspace import Workspace
-from firecover.workflows import diagrams, plan
+from firecover.workflows import plan
 from tests import cities
 from tests.studies import with_files
 
@@ -61,8 +61,8 @@ def test_service_tables_add_up(demo):
     districts = found.table("coverage_by_district")
     assert np.average(districts["after"], weights=districts["total"]) == pytest.approx(found.summary["coverage_after"])
     assert (found.table("missed_places")["minutes"] >= 4).all()
-    assert diagrams.diagram(demo, "circles").table("areas_circles_before")["area_km2"].tolist() == pytest.approx(
+    assert plan.diagram(demo, "circles").table("areas_circles_before")["area_km2"].tolist() == pytest.approx(
         [7] * 6, rel=0.001
     )
-    hulls = diagrams.diagram(demo, "hulls").summary
+    hulls = plan.diagram(demo, "hulls").summary
     assert hulls["hulls_before"]["union_km2"] < hulls["hulls_after"]["union_km2"]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from firecover.workflows import calibrate, plan
+from firecover.workflows import plan, trust
 from tests.studies import with_files
 
 
@@ -42,7 +42,7 @@ def test_the_curve_rises_and_removed_stations_are_recovered(modelled):
 
 
 def test_calibrated_plans_expect_less_than_yes_or_no_coverage_claims(demo):
-    fit = calibrate.calibrate(demo).summary
+    fit = trust.calibration(demo).summary
     assert fit["on_time_predicted"] == pytest.approx(fit["on_time_observed"], abs=0.03)
     calibrated = demo.but({"travel.calibrated": True, "response.method": "simple"})
     plain, gradual = (plan.sites(calibrated).summary, plan.sites(calibrated.but({"siting.goal": "gradual"})).summary)

@@ -7,7 +7,7 @@ from firecover.analyses.drones.demand import demand_points
 from firecover.analyses.outlook import building_land, town_to_come
 from firecover.demand import growth, risk
 from firecover.demand.developments import new_demand
-from firecover.geography import city
+from firecover.geography import city, incidents
 from firecover.planning.optimum import optimum
 from firecover.planning.plan import today
 from firecover.response.timing import response_model
@@ -76,7 +76,7 @@ def test_a_development_that_cannot_be_used_is_refused(columns, message):
 
 
 def test_a_development_counts_from_its_year_on_top_of_the_growth():
-    logged = len(town.incidents()) / city.span(town.recorded()).years
+    logged = len(town.incidents()) / incidents.span(town.recorded()).years
     grown = with_heath(**{"growth.percent_a_year": 2})
     before, after = (town_to_come(grown.but({"horizon": year})).calls for year in (2029, 2030))
     assert before["expected"] == pytest.approx(logged * 1.02**5.2, rel=0.002)

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from firecover.demand import risk
+from firecover.demand import evidence
 from firecover.demand.periods import later_periods
 from pipeline.errors import InputError
 from tests.made_up import log_of, study_of
@@ -9,7 +9,7 @@ from tests.made_up import log_of, study_of
 
 def periods(log):
     work = study_of(incidents=log)
-    return later_periods(work, risk.history(work), 3)
+    return later_periods(work, evidence.history(work), 3)
 
 
 def test_the_last_years_are_those_of_the_log_and_not_of_a_stray_date():

@@ -8,7 +8,7 @@ import shapely
 
 import data
 from firecover.demand import risk
-from firecover.geography import city
+from firecover.geography import city, incidents
 from tests.made_up import log_of, study_of
 
 
@@ -20,7 +20,7 @@ def test_risk_is_in_incidents_a_year_and_can_be_weighted(demo):
         "incidents a year",
         4,
     )
-    hurt = city.log(demo).frame.query("kind in ('fire', 'rescue')")["casualties"].sum()
+    hurt = incidents.log(demo).frame.query("kind in ('fire', 'rescue')")["casualties"].sum()
     assert risk.risk(counts.but({"risk.casualty_weight": 2})).values.sum() == pytest.approx(
         (5100 + 2 * hurt) / 3, rel=0.01
     )

@@ -4,7 +4,7 @@ import re
 import pandas as pd
 import pytest
 
-from firecover.demand import risk
+from firecover.demand import evidence
 from firecover.geography import city
 from firecover.workflows import check
 from tests.conftest import ROOT
@@ -43,7 +43,7 @@ def test_the_map_is_small_and_holds_every_incident(work):
 
 def test_checking_lays_out_no_cells_and_fits_nothing(work):
     check.check(work)
-    assert work.known(city.grid) is None and work.known(risk.cells) is None
+    assert work.known(city.grid) is None and work.known(evidence.cells) is None
 
 
 def test_doubts_are_in_the_summary():

@@ -1,7 +1,7 @@
 import pytest
 
 from firecover.reading import files
-from firecover.reading.ahead import read_ahead
+from firecover.reading.files import read_ahead
 from firecover.settings import Study
 from firecover.study.workspace import Workspace
 from pipeline.errors import InputError

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import firecover
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.reading import inputs
 from pipeline.errors import InputError
 from tests.made_up import log_of, polygons, strips, study_of
@@ -31,21 +31,21 @@ def test_names_that_match_nothing_are_listed_and_their_calls_still_count():
     work = study_of(incidents=by_name(["yali"] * 40 + ["camlik"] * 40 + ["Liman"] * 20), districts=DISTRICTS)
     work = work.but({"placing.keep_unplaced": True})
     found = inputs.records(work, "incidents")
-    assert (len(found.frame), found.frame["placed_by"].isna().sum(), len(city.log(work).frame)) == (100, 20, 80)
+    assert (len(found.frame), found.frame["placed_by"].isna().sum(), len(incidents.log(work).frame)) == (100, 20, 80)
     assert any("20 incidents (20%)" in d.message and "Liman (20)" in d.message for d in inputs.doubts(work))
     assert found.files[0].roles["zone"] == ("MAHALLE",)
 
 
 def test_polygons_of_another_place_are_refused():
     with pytest.raises(InputError, match=r"none of its columns matches.*Çamlık.*MAHALLE \(Liman and Kale\)"):
-        city.log(study_of(incidents=by_name(["Liman", "Kale"] * 20), districts=DISTRICTS))
+        incidents.log(study_of(incidents=by_name(["Liman", "Kale"] * 20), districts=DISTRICTS))
 
 
 def test_rows_that_lack_a_point_use_their_zone_and_are_marked():
     log = log_of(200, at=(8.01, 50.01), spread=0.002).assign(postcode="35010")
     log.loc[:19, ["latitude", "longitude", "postcode"]] = np.nan, np.nan, "35030"
     work = study_of(incidents=log, districts=DISTRICTS)
-    placed = city.log(work).frame
+    placed = incidents.log(work).frame
     assert placed["exact"].value_counts().to_dict() == {True: 180, False: 20}
     assert placed.loc[~placed["exact"], "lon"].between(8.04, 8.06).all()
     assert not inputs.doubts(work)
@@ -61,4 +61,8 @@ def test_rows_that_lack_a_point_and_a_zone_are_dropped_on_request():
 
 def test_zones_hold_as_many_incidents_in_the_log_as_were_named():
     work = study_of(incidents=by_name(["Yalı"] * 70 + ["Gültepe"] * 30), districts=DISTRICTS)
-    assert pd.cut(city.log(work).frame["lon"], [8, 8.02, 8.04, 8.06]).value_counts(sort=False).tolist() == [0, 70, 30]
+    assert pd.cut(incidents.log(work).frame["lon"], [8, 8.02, 8.04, 8.06]).value_counts(sort=False).tolist() == [
+        0,
+        70,
+        30,
+    ]

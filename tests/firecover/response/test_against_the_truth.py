@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from firecover.analyses.options.scoring import score
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.response import fleet, timing
 from firecover.response.arrivals.earlier import predicted_mean_s
 from firecover.response.arrivals.fitting import fitted
@@ -137,7 +137,7 @@ def test_a_station_that_never_crosses_a_river_is_doubted_and_not_taken_for_absen
 
 def test_a_closure_is_foretold_from_the_calls_before_it(tmp_path, small_log):
     work = study(tmp_path, small_log, simulated.stations_file(SMALL))
-    log, closed = city.log(work).frame, logged(work).codes["label"].tolist().index("Station 1")
+    log, closed = incidents.log(work).frame, logged(work).codes["label"].tolist().index("Station 1")
     before_s, after_s = predicted_mean_s(work, log["when_s"].median(), closed=[closed], clock="total")
     future = simulated.Calls(SMALL, years=3, draw=1)
     first_s = [

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.stations import real_stations, score
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.response import fleet
 from firecover.settings import Study
 from firecover.study.workspace import Workspace
@@ -41,7 +41,7 @@ def test_a_log_alone_gives_marked_stations_and_no_doubt(log_alone):
     assert found.frame["inferred"].all() and (errors_m(found) < 2 * found.frame["uncertainty_m"]).all()
     assert messages(log_alone) == []
     assert "6 stations placed from" in fleet.notes(log_alone)[0]
-    assert (fleet.first_due(log_alone) + 1 == city.log(log_alone).frame["station"].astype(int)).all()
+    assert (fleet.first_due(log_alone) + 1 == incidents.log(log_alone).frame["station"].astype(int)).all()
     assert (fleet.responding(log_alone) == -1).all()
 
 
@@ -91,7 +91,7 @@ def test_a_true_file_is_kept_and_matched_whatever_its_names(names):
     work = study(incidents=log(), stations=listed().assign(name=names).dropna(axis=1))
     assert errors_m(fleet.stations(work)).max() < 1 and not fleet.stations(work).frame["inferred"].any()
     assert messages(work) == []
-    assert (fleet.first_due(work) + 1 == city.log(work).frame["station"].astype(int)).all()
+    assert (fleet.first_due(work) + 1 == incidents.log(work).frame["station"].astype(int)).all()
 
 
 def test_a_flawed_file_is_reconciled_with_a_doubt_for_each_flaw(flawed):

@@ -5,6 +5,7 @@ import pytest
 from firecover.demand import risk
 from firecover.response import fleet, routing, timing
 from firecover.response.timing import response_model
+from firecover.response.travel_times import travel_times
 from models.base import ModelError
 from models.calibration import conditions_of, fit_calibration
 from tests.simulated_town import Town, study
@@ -82,11 +83,9 @@ def test_times_within_a_limit_are_the_same_by_either_way_of_asking(without_enrou
 @pytest.mark.parametrize("method", ["stages", "simple"])
 def test_drawn_travel_is_on_time_as_often_as_is_said(without_enroute, method):
     work = without_enroute.but({"response.method": method})
-    drawn_s = timing.travel_times(work).draw_s(np.full(2000, 220.0), np.linspace(0, 1, 2000))
-    assert (drawn_s <= 240).mean() == pytest.approx(
-        timing.travel_times(work).chance_within(np.array(220.0), 240), abs=0.005
-    )
-    assert np.isinf(timing.travel_times(work).draw_s(np.array([np.inf]), np.array([0.1]))).all()
+    drawn_s = travel_times(work).draw_s(np.full(2000, 220.0), np.linspace(0, 1, 2000))
+    assert (drawn_s <= 240).mean() == pytest.approx(travel_times(work).chance_within(np.array(220.0), 240), abs=0.005)
+    assert np.isinf(travel_times(work).draw_s(np.array([np.inf]), np.array([0.1]))).all()
 
 
 def test_the_simple_method_is_one_curve_on_the_nearest_station(tmp_path, log):
@@ -101,7 +100,7 @@ def test_the_simple_method_is_one_curve_on_the_nearest_station(tmp_path, log):
 
 
 def test_a_clean_log_is_calibrated_without_a_doubt_unless_that_is_switched_off(without_enroute):
-    assert timing.travel_times(without_enroute).is_calibrated and not timing.doubts(without_enroute)
+    assert travel_times(without_enroute).is_calibrated and not timing.doubts(without_enroute)
     off = without_enroute.but({"travel.calibrated": False})
     assert timing.times(off) is routing.modelled(off) and response_model(off).on_record is None
 
@@ -130,7 +129,7 @@ def test_arrivals_that_ignore_distance_are_doubted_and_refused_if_asked_for(tmp_
     travel = log["arrival_time"] - log["enroute_time"]
     arrival = log["enroute_time"] + (pd.Timedelta(seconds=700) - travel).clip(lower=pd.Timedelta(seconds=30))
     work = study(tmp_path, log.assign(arrival_time=arrival))
-    assert not timing.travel_times(work).is_calibrated
+    assert not travel_times(work).is_calibrated
     assert "do not grow with distance" in timing.doubts(work)[0].message
     with pytest.raises(ModelError, match="do not grow"):
         timing.times(work.but({"travel.calibrated": True}))
@@ -145,5 +144,5 @@ def test_a_model_that_misses_the_held_out_calls_is_doubted(tmp_path, log):
 
 def test_too_few_counted_calls_give_times_but_no_share(tmp_path, log):
     work = study(tmp_path, log.assign(type=np.where(log.index < 12, "Building fire", "Medical")), weighting="fire")
-    assert timing.travel_times(work).is_calibrated and response_model(work).on_record is None
+    assert travel_times(work).is_calibrated and response_model(work).on_record is None
     assert any("No share on time" in note for note in timing.notes(work))

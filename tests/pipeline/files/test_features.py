@@ -5,7 +5,7 @@ import pytest
 from pipeline.columns import Reading
 from pipeline.errors import InputError
 from pipeline.files.source import Source
-from pipeline.incidents.read import read_incidents
+from tests.pipeline.logs import read_incidents
 
 FEATURE = {"type": "Feature", "properties": {"type": "Fire"}, "geometry": {"type": "Point", "coordinates": [11.5, 48]}}
 MERCATOR = {"x": 1280174.14, "y": 6106854.83}

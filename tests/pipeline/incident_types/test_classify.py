@@ -4,7 +4,7 @@ import pytest
 from pipeline.columns import Reading
 from pipeline.files.source import Source
 from pipeline.incident_types.classify import classify, type_doubts
-from pipeline.incidents.read import read_incidents
+from tests.pipeline.logs import read_incidents
 from tests.typed_logs import by_class, doubts, log, read
 
 

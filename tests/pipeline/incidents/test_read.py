@@ -9,13 +9,13 @@ from pipeline.columns import Reading
 from pipeline.errors import InputError
 from pipeline.files.source import Source
 from pipeline.incident_types.classify import classify
-from pipeline.incidents.read import read_incidents
 from pipeline.incidents.rows import NO_RECORD
 from tests.pipeline.logs import (
     DEMO,
     csv,
     make_log,
     read,
+    read_incidents,
     seconds,
     zipped,
 )

@@ -3,11 +3,11 @@ import pandas as pd
 
 from pipeline.columns import Reading
 from pipeline.files.source import Source
-from pipeline.incidents.read import read_incidents
 from pipeline.unit_kinds import first_listed
 from tests.pipeline.logs import (
     make_log,
     read,
+    read_incidents,
     seconds,
     with_units,
 )

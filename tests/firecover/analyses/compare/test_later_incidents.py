@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from firecover.analyses.compare import later_incidents as analysis
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.planning.optimum import optimum
 from firecover.planning.plan import today
 from firecover.workflows import robustness
@@ -21,7 +21,7 @@ def test_sites_hold_and_are_tested_on_later_incidents(study):
 def test_the_shares_are_those_of_the_logs_last_quarter():
     work = town.modelled()
     (test,) = analysis.plan_hold_out(work).tests
-    counted = city.log(work).frame.query("kind in ('fire', 'rescue')")
+    counted = incidents.log(work).frame.query("kind in ('fire', 'rescue')")
     later = counted["cell"].tail(test.later_incidents)
     assert test.later_incidents == pytest.approx(len(counted) / 4, abs=1)
     shares = [plan.reached[later].mean() for plan in (today(work), test.plan, optimum(work))]

@@ -5,7 +5,7 @@ import pytest
 
 from firecover.analyses.dispatch.timely_reach import in_time
 from firecover.planning.candidates import candidates
-from firecover.workflows import dispatch
+from firecover.workflows import operations
 from tests import town
 
 OFFERED = {"Quay": (8, 2), "Corner": (5.5, 0.5), "Hill": (0.5, 3.5)}
@@ -23,7 +23,7 @@ def test_committed_sites_are_built_beside_the_new_ones():
     result = in_time(work)
     assert (result.after.plan.committed.names.tolist(), len(result.after.plan.new)) == (["Hill"], 1)
     assert result.before.reached == in_time(town.modelled()).before.reached
-    assert "beside the committed Hill" in dispatch.in_time(work).sentences[1]
+    assert "beside the committed Hill" in operations.in_time(work).sentences[1]
 
 
 def test_excluded_land_and_a_budget_are_kept():
@@ -38,9 +38,9 @@ def test_no_site_is_proposed_that_gains_nothing():
 
 
 def test_limits_that_it_cannot_keep_are_named():
-    found = dispatch.in_time(town.modelled().but({"siting.close": 1}))
+    found = operations.in_time(town.modelled().but({"siting.close": 1}))
     assert "does not use siting.close" in found.warnings[0]
-    assert not dispatch.in_time(town.modelled()).warnings
+    assert not operations.in_time(town.modelled()).warnings
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -10,7 +10,7 @@ from firecover.analyses.performance import force, responses
 from firecover.analyses.performance.lateness import BUSY, UNKNOWN, lateness
 from firecover.analyses.performance.times import times
 from firecover.analyses.performance.workload import workload
-from firecover.geography import city
+from firecover.geography import incidents
 from firecover.geography.trend import call_trend
 from firecover.response.roster.today import station_of_unit
 from firecover.settings import Study
@@ -46,13 +46,13 @@ class Record:
 
 def by_incident(work, rows, values):
     """A value for each row of the product's log, spread over the raw rows of the same incident."""
-    incident = rows["incident"].to_numpy()[city.calls(work).frame["row"] - FIRST_DATA_ROW]
+    incident = rows["incident"].to_numpy()[incidents.calls(work).frame["row"] - FIRST_DATA_ROW]
     return rows["incident"].map(pd.Series(np.asarray(values), incident))
 
 
 def kept_rows(work, rows):
     """The rows of the incidents that were kept, with the classes that the product gave them."""
-    return rows.assign(kind=by_incident(work, rows, city.calls(work).frame["kind"])).dropna(subset="kind")
+    return rows.assign(kind=by_incident(work, rows, incidents.calls(work).frame["kind"])).dropna(subset="kind")
 
 
 @pytest.fixture(scope="module")

@@ -4,14 +4,13 @@ import numpy as np
 import pytest
 
 from firecover.analyses.replay import runs
-from firecover.analyses.replay.runs import replay_plan
 from firecover.planning import measures
 from firecover.planning.plan import today
 from firecover.planning.scenarios import scenario_plan
 from firecover.response.timing import response_model
 from firecover.settings import Scenario, Study
 from firecover.study.workspace import Workspace
-from firecover.workflows import replay
+from firecover.workflows import operations
 from pipeline.errors import InputError
 from tests import cities, town
 from tests.firecover.analyses.corners import corners
@@ -22,7 +21,8 @@ LUCK = 0.005
 
 
 def replayed(work, **scenario):
-    return replay_plan(work, scenario_plan(work, Scenario(name="Test", **scenario)))
+    examined = work.but({"scenarios": [{"name": "Test", **scenario}], "scenario": "Test"})
+    return runs.replay(examined).as_logged[-1]
 
 
 def on_time(work, **scenario):
@@ -31,20 +31,22 @@ def on_time(work, **scenario):
 
 def test_replay_equals_static_coverage_only_with_unlimited_units():
     work = town.modelled()
-    unlimited = replay.replay(work.but({"replay.units": 1000, "replay.growth_percent": 0})).table("replay")
+    unlimited = operations.replay(work.but({"replay.units": 1000, "replay.growth_percent": 0})).table("replay")
     assert unlimited["on_time"].tolist() == unlimited["static_coverage"].tolist()
     changes = {"replay.units": 1, "replay.growth_percent": 100, "replay.runs": 1, "scenario": "today"}
-    busy = replay.replay(work.but(changes)).table("replay")
+    busy = operations.replay(work.but(changes)).table("replay")
     assert busy["on_time"][1] < busy["on_time_low"][0] < busy["on_time"][0] < busy["static_coverage"][0]
     assert busy["utilisation"][1] == pytest.approx(2 * busy["utilisation"][0], rel=0.1)
 
 
 def test_a_log_without_times_is_refused():
     with pytest.raises(InputError, match="no dates or times"):
-        replay.replay(corners())
+        operations.replay(corners())
     dates = town.incidents()[["call_time", "incident_type", "latitude", "longitude"]]
     with pytest.raises(InputError, match="no times of day"):
-        replay.replay(town.with_files(town.modelled(), incidents=dates.assign(call_time=dates["call_time"].dt.date)))
+        operations.replay(
+            town.with_files(town.modelled(), incidents=dates.assign(call_time=dates["call_time"].dt.date))
+        )
 
 
 @pytest.mark.parametrize("study", [town.modelled, town.recorded])
@@ -57,7 +59,7 @@ def test_cut_off_calls_are_missed_and_free_no_units(study):
     assert cut.cut_off == (town.incidents()["longitude"] > town.HARBOUR.bounds[0]).sum()
     assert cut.on_time.value <= open_roads.on_time.value
     assert cut.utilisation == pytest.approx(open_roads.utilisation)
-    assert f"no route from any station: {cut.cut_off} calls" in replay.replay(closed).sentences[0]
+    assert f"no route from any station: {cut.cut_off} calls" in operations.replay(closed).sentences[0]
 
 
 def test_utilisation_is_the_logs_own_and_ignores_a_stray_date():
@@ -119,7 +121,7 @@ def test_faster_stages_count_on_a_clock_that_includes_them():
     model = response_model(work)
     for scenario in ({}, {"faster_turnout_s": 40}, {"faster_handling_s": 40}):
         plan = scenario_plan(work, Scenario(name="Test", **scenario))
-        assert replay_plan(work, plan).on_time.value == pytest.approx(measures.service(model, plan).share, abs=0.04)
+        assert on_time(work, **scenario) == pytest.approx(measures.service(model, plan).share, abs=0.04)
     assert on_time(work, faster_turnout_s=40) > on_time(work) + 0.05
     assert on_time(work.but({"travel.turnout_s": 120})) < on_time(work) - 0.05
 
@@ -137,4 +139,4 @@ def test_the_response_model_is_within_two_points_of_the_replay_in_san_francisco(
     busiest = names[model.service(today(work).stations).busy.argmax()]
     for scenario in ({"add": [(37.715, -122.475), (37.783, -122.413)]}, {"close": [busiest]}):
         plan = scenario_plan(work, Scenario(name="Test", **scenario))
-        assert replay_plan(work, plan).on_time.value == pytest.approx(measures.service(model, plan).share, abs=0.02)
+        assert on_time(work, **scenario) == pytest.approx(measures.service(model, plan).share, abs=0.02)
