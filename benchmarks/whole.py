@@ -1,5 +1,7 @@
 """Whole commands with no setting touched, from files to report, beside the release of commit ec94871."""
 
+import contextlib
+import json
 import os
 import subprocess
 import sys
@@ -11,26 +13,39 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import psutil
+import shapely
 
-from benchmarks.measure import PLANE, alone, clustered, row, shared, timed
+from benchmarks.measure import PLANE, alone, clustered, grid_lines, row, shared, timed
 from tests import cities
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "ec94871"
-# Runs shorter than this are made three times, since a moment's disturbance would sway them.
-_SHORT_S = 15
+RELEASE, _ITS_GAZETTEER = "ec94871", "reverse-geocode==1.6.6"
+# A shared machine's speed changes from minute to minute, so the versions take turns, several times.
+_ROUNDS = 3
+_SAMPLE_EVERY_S = 0.05
 
 
 class Run(NamedTuple):
-    """`seconds` is by the clock, and NaN if the command refused. `cpu_s` adds up all cores."""
+    """`seconds` is by the clock, and NaN if the command refused. `cpu_s` and `peak_mb` add up its processes."""
 
     seconds: float
     cpu_s: float
     peak_mb: float
 
 
-def command(code: Path, *arguments: str) -> Run:
-    """One command in a new process (Linux)."""
+def _held_mb(first: psutil.Process) -> float:
+    """The memory of a process and its forks. Each has a part of what they share, so that it is counted once."""
+    held = 0
+    with contextlib.suppress(psutil.Error):
+        for process in (first, *first.children()):
+            with contextlib.suppress(psutil.Error):
+                held += process.memory_full_info().pss
+    return held / 2**20
+
+
+def command(code: Path, *arguments: str, with_forks: bool = False) -> Run:
+    """One command in a new process (Linux). Counting the memory `with_forks` slows it."""
     with tempfile.TemporaryDirectory() as out:
         start = time.perf_counter()
         process = subprocess.Popen(
@@ -40,18 +55,22 @@ def command(code: Path, *arguments: str) -> Run:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )
+        peak_mb, watched = 0.0, psutil.Process(process.pid)
+        while with_forks and watched.status() != psutil.STATUS_ZOMBIE:
+            peak_mb = max(peak_mb, _held_mb(watched))
+            time.sleep(_SAMPLE_EVERY_S)
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
         seconds = np.nan if process.returncode else time.perf_counter() - start
-        return Run(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+        return Run(seconds, usage.ru_utime + usage.ru_stime, max(peak_mb, usage.ru_maxrss / 1024))
 
 
 def _in_turns(codes: list[Path], *arguments: str) -> list[Run]:
-    """The command under each version of the code; the medians of three rounds if it is short."""
-    rounds = [[command(code, *arguments) for code in codes]]
-    if all(run.seconds < _SHORT_S for run in rounds[0]):
-        rounds += [[command(code, *arguments) for code in codes] for _ in range(2)]
-    return [Run(*figures) for figures in np.median(rounds, axis=0).tolist()]
+    """The command under each version of the code: its median times, and the memory of one more run."""
+    rounds = [[command(code, *arguments) for code in codes] for _ in range(_ROUNDS)]
+    peaks_mb = [command(code, *arguments, with_forks=True).peak_mb for code in codes]
+    medians = np.median(rounds, axis=0).tolist()
+    return [Run(seconds, cpu_s, peak_mb) for (seconds, cpu_s, _), peak_mb in zip(medians, peaks_mb, strict=True)]
 
 
 def _changes(files: dict[str, Any]) -> list[float]:
@@ -77,10 +96,13 @@ def _changes(files: dict[str, Any]) -> list[float]:
 
 
 def released(folder: Path) -> Path:
+    """The release's code, unpacked into the folder beside the one package that only it needs."""
     archive = folder / "release.tar"
     subprocess.run(["git", "archive", "--output", archive, RELEASE], cwd=ROOT, check=True)
     with tarfile.open(archive) as files:
         files.extractall(folder / RELEASE, filter="data")
+    install = [sys.executable, "-m", "uv", "pip", "install", "--quiet", "--no-deps", "--target", folder / RELEASE]
+    subprocess.run([*install, "--python", sys.executable, _ITS_GAZETTEER], check=True)
     return folder / RELEASE
 
 
@@ -108,12 +130,24 @@ def _synthetic_log(path: Path, count: int, side_km: float) -> str:
     return str(path)
 
 
+def _synthetic_city(folder: Path) -> dict[str, str]:
+    """The files of a city with 6,000 km of streets in a grid, 40 stations and 50,000 calls."""
+    side_km = 21
+    streets = [{"type": "Feature", "geometry": json.loads(line)} for line in shapely.to_geojson(grid_lines(142))]
+    (folder / "roads.geojson").write_text(json.dumps({"features": streets}))
+    lon, lat = PLANE.lonlat(np.random.default_rng(0).uniform(0, 1000 * side_km, (40, 2)))
+    pd.DataFrame({"lat": lat, "lon": lon}).to_csv(folder / "stations.csv", index=False)
+    log = _synthetic_log(folder / "incidents.csv", 50_000, side_km)
+    return {"incidents": log, "stations": str(folder / "stations.csv"), "roads": str(folder / "roads.geojson")}
+
+
 def _beside_the_release(folder: Path) -> None:
     codes = [ROOT, released(folder)]
     for code in codes:  # one-off compiling is charged to neither
         command(code, "plan", "--demo")
     row("`plan`", "Seconds", "CPU s", "MB", f"{RELEASE}: seconds", "CPU s", "MB", "Times faster")
     studies = {"Demo": ["--demo"]} | {city: _flags(files) for city, files in _cities(shared()).items()}
+    studies["6,000 km of roads"] = _flags(_synthetic_city(folder))
     for city, flags in studies.items():
         ours, theirs = _in_turns(codes, "plan", *flags)
         row(city, *ours, *theirs, theirs.seconds / ours.seconds)
@@ -123,7 +157,7 @@ def _growth(folder: Path) -> None:
     row("`plan` on a synthetic log", "Seconds", "CPU s", "MB", "Times the first")
     runs = []
     for count, side_km in ((30_000, 12), (300_000, 12), (30_000, 12 * 10**0.5)):
-        runs.append(command(ROOT, "plan", "--incidents", _synthetic_log(folder / "log.csv", count, side_km)))
+        runs += _in_turns([ROOT], "plan", "--incidents", _synthetic_log(folder / "log.csv", count, side_km))
         row(f"{count:,} calls on {side_km**2:,.0f} km²", *runs[-1], runs[-1].seconds / runs[0].seconds)
 
 
