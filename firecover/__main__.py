@@ -8,7 +8,6 @@ import platform
 import sys
 
 from firecover.clashes import refuse_clashes
-from firecover.forks import claim_process
 
 _BAD_INPUT = 2
 # Python looks for garbage after every 700 new objects. A command makes about a million, nearly all of them to stay.
@@ -23,6 +22,8 @@ _ALLOCATOR = {
 
 
 def _tune_for_one_run() -> None:
+    from firecover.forks import claim_process  # only once the engines' names are known not to clash
+
     claim_process()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if platform.libc_ver()[0] == "glibc":

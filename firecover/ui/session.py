@@ -15,6 +15,7 @@ from firecover.study import studyfile
 from firecover.study.workspace import Memory, Upload, Workspace
 from firecover.ui.hosting import demo, departures, environment
 from firecover.ui.hosting.demo import DEMO
+from firecover.ui.hosting.lookahead import Lookahead
 from firecover.ui.mirror import Mirror
 from pipeline.errors import InputError
 from pipeline.files.source import Source
@@ -40,6 +41,7 @@ class Session:
 
     Attributes:
         memory: The steps computed for this visitor; None until they leave the untouched demo.
+        lookahead: What is being computed ahead for this visitor.
         attempt: Stands for one try at downloading. A failure is remembered until it is replaced.
         drafts: The what-if history, latest last.
         shown: Slow results by name, to show as outdated until they are redone.
@@ -54,6 +56,7 @@ class Session:
     study: Study = DEMO
     uploads: dict[str, Upload] = field(default_factory=dict)
     memory: Memory | None = None
+    lookahead: Lookahead | None = None
     attempt: object = field(default_factory=object)
     drafts: list[Scenario] = field(default_factory=lambda: [DRAFT])
     shown: dict[str, Findings] = field(default_factory=dict)
@@ -92,7 +95,9 @@ class Session:
 
     def forget_results(self) -> None:
         """Free all that was computed, as when a file that it may have come from is gone."""
-        self.memory, self.shown, self.unusable, self.vetted = None, {}, {}, None
+        if self.lookahead is not None:
+            self.lookahead.stop()
+        self.memory, self.lookahead, self.shown, self.unusable, self.vetted = None, None, {}, {}, None
 
     def try_again(self) -> None:
         self.attempt, self.vetted = object(), None

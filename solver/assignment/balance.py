@@ -1,8 +1,10 @@
 """A search over capacity rules for the trade-off between the worst trip and the evenness of loads."""
 
 import functools
+import importlib
 import math
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,7 +58,10 @@ def search_capacities(
         random: Draw the rules at random.
         on_trial: Receives the number of trials done.
     """
-    import optuna
+    # Optuna keeps the errors of its optional imports, and with them every frame that led there. Imported on this
+    # thread, it would hold the caller's data for as long as the process lives.
+    with ThreadPoolExecutor(1) as aside:
+        optuna = aside.submit(importlib.import_module, "optuna").result()
 
     @functools.cache
     def outcome(service: int, room: tuple[int, ...]) -> tuple[float, float]:

@@ -22,7 +22,6 @@ _T = TypeVar("_T")
 # A job counts as heavy once it announces a stage, or has run for this long. A what-if click does neither.
 _LIGHT_S = 1.0
 _TURNS = Turns(environment.most_jobs())
-_LOOKAHEAD = "lookahead"
 
 
 class _Bar(Meter):
@@ -79,16 +78,16 @@ def start_computing_ahead(tasks: Sequence[Task]) -> None:
     """Once a page is drawn, go on to the other pages' answers. The demo's are shared, and are made on demand."""
     current = session()
     if not current.study.demo and not current.unusable and environment.computes_ahead():
-        st.session_state[_LOOKAHEAD] = Lookahead(current.workspace(), tasks, _TURNS.is_idle)
+        current.lookahead = Lookahead(current.workspace(), tasks, _TURNS.is_idle)
 
 
 def stop_computing_ahead(page: Hashable) -> None:
     """Leave the server to this page. A step that is under way for it is awaited, and not begun again."""
-    lookahead: Lookahead | None = st.session_state.pop(_LOOKAHEAD, None)
-    slot = st.empty()
+    current, slot = session(), st.empty()
+    lookahead, current.lookahead = current.lookahead, None
     if lookahead is None:
         return
     lookahead.stop()
-    if lookahead.study == session().study:
+    if lookahead.study == current.study:
         lookahead.finish_step_of(page, lambda: slot.progress(0.5, "Working..."))
         slot.empty()

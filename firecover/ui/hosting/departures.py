@@ -15,7 +15,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from firecover.ui.hosting import heap
+from firecover.ui.hosting import heap, lookahead
 
 _LOOK_EVERY_S = 2.0
 
@@ -57,9 +57,11 @@ def _watched_register() -> Register:
     grace_s = st.get_option("server.disconnectedSessionTTL") + _LOOK_EVERY_S
 
     def watch() -> None:
+        may_be_held = False
         while True:
             time.sleep(_LOOK_EVERY_S)
-            if register.release_departed(server.is_active_session, time.monotonic(), grace_s):
+            if register.release_departed(server.is_active_session, time.monotonic(), grace_s) or may_be_held:
+                may_be_held = lookahead.is_under_way()  # which keeps its visitor's study until its step ends
                 gc.collect()
             heap.give_back()  # also what removed files and finished jobs have freed
 

@@ -10,12 +10,18 @@ import platform
 import pyarrow as pa
 
 _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
-_M_ARENA_MAX = -8
+# Settings of glibc's allocator, by their numbers in malloc.h. Left alone, it raises the last two as a process runs.
+_ALLOCATOR = {
+    -8: 2,  # M_ARENA_MAX
+    -3: 4 * 2**20,  # M_MMAP_THRESHOLD: a larger array goes back to the system as soon as it is freed
+    -1: 8 * 2**20,  # M_TRIM_THRESHOLD: and so does more free memory than this at the end of a heap
+}
 
 
 def share_between_threads() -> None:
     if _GLIBC:
-        _GLIBC.mallopt(_M_ARENA_MAX, 2)
+        for setting, value in _ALLOCATOR.items():
+            _GLIBC.mallopt(setting, value)
         pa.set_memory_pool(pa.system_memory_pool())
 
 

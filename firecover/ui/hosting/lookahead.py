@@ -82,6 +82,11 @@ class Lookahead:
                 self._page = None
 
 
+def is_under_way() -> bool:
+    """Whether anything is being computed ahead, for any visitor."""
+    return _ONE_AT_A_TIME.locked()
+
+
 def _attempt(analysis: Callable[[Workspace], Any], work: Workspace) -> None:
     """A page that cannot answer says why itself, when it is opened."""
     try:

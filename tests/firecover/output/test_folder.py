@@ -8,6 +8,7 @@ import pytest
 
 from firecover.document import Report
 from firecover.findings import Findings, Table
+from firecover.forks import Forks
 from firecover.output import folder
 from firecover.settings import Study
 from firecover.study.workspace import Upload, Workspace
@@ -35,7 +36,7 @@ def test_an_impossible_path_is_refused_before_the_work_and_leaves_nothing(tmp_pa
 def test_a_table_that_the_report_cuts_short_is_exported_whole(tmp_path):
     tables = [Table(name, "", pd.DataFrame({"row": range(rows)})) for name, rows in (("long", 100), ("short", 5))]
     report = Report("", [], [], [], [Findings("", [], tables=tables)], [], "A4")
-    writing.write_folder(tmp_path, Workspace(Study()), [], report)
+    writing.write_folder(tmp_path, Workspace(Study()), [], report, Forks())
     assert [path.name for path in tmp_path.glob("*.csv")] == ["report_long.csv"]
     assert len(pd.read_csv(tmp_path / "report_long.csv")) == 100
 
@@ -54,8 +55,8 @@ def test_a_risk_map_from_openstreetmap_credits_it_everywhere(overpass, tmp_path)
 
 def test_a_file_to_edit_is_written_unless_the_study_was_given_that_very_file(tmp_path):
     report, found = Report("", [], [], [], [], [], "A4"), [Findings("", [], files={"mapping.toml": b"proposed"})]
-    writing.write_folder(tmp_path, Workspace(Study()), found, report)
+    writing.write_folder(tmp_path, Workspace(Study()), found, report, Forks())
     assert (tmp_path / "mapping.toml").read_text() == "proposed"
     (tmp_path / "mapping.toml").write_text("edited")
-    writing.write_folder(tmp_path, Workspace(Study(mapping=tmp_path / "mapping.toml")), found, report)
+    writing.write_folder(tmp_path, Workspace(Study(mapping=tmp_path / "mapping.toml")), found, report, Forks())
     assert (tmp_path / "mapping.toml").read_text() == "edited"

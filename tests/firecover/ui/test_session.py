@@ -1,4 +1,5 @@
 import gc
+import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 
@@ -6,6 +7,7 @@ import data
 import firecover
 from firecover.reading import inputs
 from firecover.settings import Scenario, Study
+from firecover.ui.hosting.lookahead import Lookahead
 from firecover.ui.session import STUDY_BOX, Session
 from firecover.workflows.plan import sites as plan
 from tests.app_pages import session_with, small_log
@@ -72,3 +74,14 @@ def test_a_deleted_scenario_takes_its_price_with_it():
     session.change({"options.prices": {"Mine": {"running": 5}, "unit": {"running": 7}}, "scenario": "Mine"})
     session.delete_scenario("Mine")
     assert (list(session.study.options.prices), session.study.scenario) == (["unit"], "optimum")
+
+
+def test_nothing_more_is_computed_ahead_for_a_visitor_who_has_left():
+    session, begun, released, done = Session(), threading.Event(), threading.Event(), []
+    tasks = [("first", lambda work: (begun.set(), released.wait(20))), ("second", done.append)]
+    session.lookahead = running = Lookahead(session.workspace(), tasks, lambda: True)
+    assert begun.wait(20)
+    session.return_to_demo()
+    released.set()
+    running._thread.join(20)
+    assert not done
