@@ -81,6 +81,7 @@ def share_out(work: Workspace, forks: Forks) -> None:
         risk_model.risk(work)
         work.hand_over(forks, first_look)
         today(work)
+        _layout(work).load_matplotlib()  # once, and not in each fork
         work.hand_over(forks, _performance, _risk_map, _data)
         optimum(work)
         work.hand_over(forks, _checks)

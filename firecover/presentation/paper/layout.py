@@ -64,6 +64,10 @@ class Layout:
         """The findings as a part of an appendix."""
         return Exhibit(replace(part, maps=(), charts=()), [*self.maps(part.maps), *chart_pairs(part.charts)])
 
+    def load_matplotlib(self) -> None:
+        """Import now what the first map would."""
+        _ = self._painter
+
     def _half_map(self, picture: Map) -> list[Block]:
         return [self._map_picture(picture, HALF_MM, _MAP_HEIGHT_MM), Legend(map_keys(picture)), self._credit]
 
