@@ -23,7 +23,7 @@ Symbol = Literal["heading", "area", "line", "dot", "ring"]
 
 @dataclass(frozen=True)
 class Heading:
-    """Level 1 is a section, and level 2 a part of the appendix."""
+    """A heading: level 1 is a section's, and level 2 that of a part of the appendix."""
 
     text: str
     level: Literal[1, 2] = 1
@@ -31,7 +31,7 @@ class Heading:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """`opening` comes first, in bold."""
+    """A paragraph, whose `voice` sets its type. `opening` comes first, in bold."""
 
     text: str
     voice: Voice = "body"
@@ -72,7 +72,7 @@ class Picture:
         return self.draw()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A picture goes to another process ready drawn."""
+        """Pickle it ready drawn, which is how a picture goes to another process."""
         drawn = functools.partial(bytes, self.png)
         return Picture, (self.title, self.description, self.width_mm, self.height_mm, drawn, self.texts)
 
@@ -117,7 +117,7 @@ class Exhibit:
 
 @dataclass(frozen=True)
 class Report:
-    """Each of `front`, `body` and `appendix` starts a page. Only the appendix is technical.
+    """A whole report as blocks. Each of `front`, `body` and `appendix` starts a page. Only the appendix is technical.
 
     Attributes:
         title: Used unless the study sets its own.

@@ -48,7 +48,7 @@ class Cells:
 
 @dataclass(frozen=True)
 class Marks:
-    """Points. `ids` come back when one is clicked; `captions` are drawn on the marks."""
+    """A map layer of points. `ids` come back when one is clicked; `captions` are drawn on the marks."""
 
     title: str
     colour: str
@@ -77,7 +77,7 @@ class Shapes:
 
 @dataclass(frozen=True)
 class Map:
-    """Neighbouring maps with the same `group` are shown side by side."""
+    """A titled stack of layers. Neighbouring maps with the same `group` are shown side by side."""
 
     title: str
     layers: Sequence[Cells | Marks | Shapes]
@@ -98,7 +98,10 @@ class Map:
 
 @dataclass(frozen=True)
 class Chart:
-    """`data` has the columns `x`, `y` and `series`, and for intervals `low` and `high`."""
+    """A chart with the axis titles `x` and `y`.
+
+    `data` has the columns `x`, `y` and `series`, and for intervals `low` and `high`. With `percent`, y is a share.
+    """
 
     title: str
     kind: Literal["line", "points", "bars"]
@@ -127,7 +130,10 @@ class Chart:
 
 @dataclass(frozen=True)
 class Table:
-    """`name` is the exported file's. A `shape` column (in degrees) makes the table a map layer as well."""
+    """A table of results, whose `name` is the exported file's.
+
+    A `shape` column (in degrees) makes the table a map layer as well. `percent` names the columns that hold shares.
+    """
 
     name: str
     title: str
@@ -138,13 +144,16 @@ class Table:
 
     @property
     def plain(self) -> pd.DataFrame:
+        """The rows without the `shape` column."""
         return self.frame.drop(columns="shape", errors="ignore")
 
 
 @dataclass(frozen=True)
 class Findings:
-    """`sentences` lead with the finding; `doubts` stand above it; `notes` are stand-ins and caveats that could not
-    change it; `summary` goes to summary.json; `files` are for the user to edit and give back, such as mapping.toml.
+    """An analysis's result, ready to be shown or exported.
+
+    `sentences` lead with the finding; `doubts` stand above it; `notes` are stand-ins and caveats that could not change
+    it; `summary` goes to summary.json; `files` are for the user to edit and give back, such as mapping.toml.
     """
 
     title: str

@@ -72,7 +72,7 @@ def about(value: float) -> str:
 
 
 def sentence(words: str) -> str:
-    """With a capital first letter, and the rest as it is."""
+    """The words with a capital first letter, and the rest as it is."""
     return words[:1].upper() + words[1:]
 
 
@@ -87,7 +87,7 @@ def area(km2: float, units: str) -> str:
 
 
 def amount(value: float) -> str:
-    """Three significant figures, without an exponent."""
+    """A number without an exponent: whole from 100 up, to one decimal from 1 up, and otherwise to two."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.1f}" if abs(value) >= 1 else f"{value:.2f}"
 
 

@@ -53,6 +53,7 @@ class Underlay:
 
     @classmethod
     def of(cls, area: Grid | None, borders: Any, roads: Any, credits: Sequence[str]) -> "Underlay":
+        """The underlay with these borders and roads, which are shapes in degrees, and their `credits`."""
         rows = [
             {"a": start, "b": end, **look}
             for shapes, look in ((borders, _BORDER), (roads, _ROAD))
@@ -63,7 +64,7 @@ class Underlay:
 
 class _CompactDeck(pdk.Deck):
     def to_json(self) -> str:
-        """Unindented, which is several times smaller and quicker to make."""
+        """The deck as unindented JSON, which is several times smaller and quicker to make."""
         return json.dumps(self, default=default_serialize, separators=(",", ":"))
 
 
@@ -79,13 +80,13 @@ def _segments(shapes: Any) -> tuple[list[Any], list[Any], list[int]]:
 
 
 def _rgba(colour: str, opacity: float = 1.0) -> list[int]:
-    """From #rrggbb, or from #rrggbbaa for a colour that is fainter still."""
+    """Red, green, blue and alpha (0-255) from #rrggbb, or from #rrggbbaa for a colour that is fainter still."""
     red, green, blue, alpha = bytes.fromhex(colour[1:].ljust(8, "f"))
     return [red, green, blue, round(alpha * opacity)]
 
 
 def _text(value: Any) -> str:
-    """deck.gl reads a string that starts with @@ as code."""
+    """The value as text, after an invisible character if it starts with @@, which deck.gl would read as code."""
     return f"{_INVISIBLE}{value}" if str(value).startswith("@@") else str(value)
 
 
@@ -130,14 +131,17 @@ class _LayerRows:
                 self.lines.append({"a": start, "b": end, "c": colours[shape], "w": layer.width, **tip})
 
     def make_safe_in_a_script(self) -> None:
-        """pydeck's own page holds the rows in a script element, which "</script>" in users' text would end."""
+        """Drop the marks' ids, and put an invisible character after each "<" in a tooltip.
+
+        pydeck's own page holds the rows in a script element, which "</script>" in users' text would end.
+        """
         for mark in self.marks:
             mark.pop("id", None)  # only the app takes clicks
         for row in (row for rows in (self.cells, self.areas, self.lines, self.marks) for row in rows if "tip" in row):
             row["tip"] = row["tip"].replace("<", f"<{_INVISIBLE}")
 
 
-def _gathered(picture: Map) -> _LayerRows:
+def _layer_rows(picture: Map) -> _LayerRows:
     rows = _LayerRows()
     for layer in picture.layers:
         if isinstance(layer, Cells):
@@ -165,7 +169,10 @@ def view_of(area: Grid, width: int, height: int) -> pdk.ViewState:
 
 
 def _layers(rows: _LayerRows, beneath: Any, ground_size: int, serve: Serve | None, tag: str) -> list[pdk.Layer]:
-    """A layer's id changes with its size, so that it is made anew: deck.gl can garble one that grows by a fetch."""
+    """The deck's layers, from the bottom up.
+
+    A layer's id changes with its size, so that it is made anew: deck.gl can garble one that grows by a fetch.
+    """
 
     def layer(kind: str, name: str, given: list[Row], **look: Any) -> pdk.Layer:
         has_tips = any("tip" in row for row in given)
@@ -191,7 +198,7 @@ def _layers(rows: _LayerRows, beneath: Any, ground_size: int, serve: Serve | Non
     return layers
 
 
-def _assembled(layers: list[pdk.Layer], view: pdk.ViewState, style_url: str | None, *, repeat: bool) -> pdk.Deck:
+def _deck_of_layers(layers: list[pdk.Layer], view: pdk.ViewState, style_url: str | None, *, repeat: bool) -> pdk.Deck:
     return _CompactDeck(
         layers,
         views=[pdk.View("MapView", controller=True, repeat=repeat)],
@@ -218,13 +225,13 @@ def deck(
     """
     area = next((layer.grid for layer in picture.layers if isinstance(layer, Cells)), ground.area)
     assert area is not None, "a map has cells of its own, or is of a study that has"
-    rows = _gathered(picture)
+    rows = _layer_rows(picture)
     if serve is None:
         rows.make_safe_in_a_script()
     beneath = serve("ground", ground.lines) if serve else json.loads(ground.lines)
     layers = _layers(rows, beneath, len(ground.lines), serve, tag)
     # Across 180 degrees, half of the city is on the next copy of the world.
-    return _assembled(layers, view_of(area, *size), style_url, repeat=bool(np.ptp(area.lon) > 180))
+    return _deck_of_layers(layers, view_of(area, *size), style_url, repeat=bool(np.ptp(area.lon) > 180))
 
 
 def blank_deck() -> pdk.Deck:
@@ -236,4 +243,4 @@ def blank_deck() -> pdk.Deck:
         symbols={symbol.name: symbol},
     )
     layers = _layers(rows, [{"a": [0, 0], "b": [0.01, 0], "c": clear, "w": 1}], 1, None, "")
-    return _assembled(layers, pdk.ViewState(0, 0, _CITY_ZOOM), None, repeat=False)
+    return _deck_of_layers(layers, pdk.ViewState(0, 0, _CITY_ZOOM), None, repeat=False)

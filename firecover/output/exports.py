@@ -32,16 +32,16 @@ def tables_of(found: Iterable[Findings]) -> list[Table]:
     return list(named.values())
 
 
-def _inert(value: Any) -> Any:
-    """A spreadsheet runs a CSV cell that starts like a formula; a leading apostrophe makes it text."""
+def _formula_escaped(value: Any) -> Any:
+    """The value, after an apostrophe if it starts like a formula, which a spreadsheet would run."""
     return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS) else value
 
 
 def to_csv(table: Table) -> bytes:
     """The table as CSV, with no text that a spreadsheet would run as a formula."""
-    frame = table.plain.rename(columns=_inert)
+    frame = table.plain.rename(columns=_formula_escaped)
     for name in frame.select_dtypes(exclude=["number", "bool"]):
-        frame[name] = frame[name].astype(object).map(_inert)
+        frame[name] = frame[name].astype(object).map(_formula_escaped)
     text = frame.to_csv(index=False, lineterminator="\n")
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # without the mark, Excel garbles accents
 
@@ -67,7 +67,10 @@ def to_xlsx(tables: Sequence[Table], credits: Sequence[str] = ()) -> bytes:
 
 
 def _write_column(sheet: Any, column: int, values: pd.Series) -> None:
-    """Choosing the writer by type, never by content, is what keeps text from becoming a formula."""
+    """Write a column's values below its heading.
+
+    Choosing the writer by type, never by content, is what keeps text from becoming a formula.
+    """
     if values.dtype.kind in "iufb":
         write = sheet.write_boolean if values.dtype.kind == "b" else sheet.write_number
         filled = np.isfinite(values.to_numpy(dtype=float, na_value=np.nan))
@@ -81,7 +84,7 @@ def _write_column(sheet: Any, column: int, values: pd.Series) -> None:
 
 
 def _shapes(table: Table) -> Array:
-    """With outer rings anticlockwise, as GeoJSON asks."""
+    """The table's shapes, None where a row has none, with outer rings anticlockwise as GeoJSON asks."""
     shapes = table.frame["shape"].to_numpy(dtype=object)
     return np.asarray(shapely.orient_polygons(np.where(shapely.is_geometry(shapes), shapes, None)))
 
@@ -143,11 +146,12 @@ def to_zip(tables: Sequence[Table], credits: Sequence[str] = ()) -> bytes:
     return buffer.getvalue()
 
 
-def _plain(value: Any) -> Any:
+def _json_ready(value: Any) -> Any:
+    """The value in JSON's own types, with None for a number that is not finite."""
     if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): _json_ready(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_json_ready(item) for item in value]
     value = value.item() if isinstance(value, np.generic) else value
     return None if isinstance(value, float) and not np.isfinite(value) else value
 
@@ -161,4 +165,4 @@ def summary_json(found: Sequence[Findings], credits: Sequence[str] = ()) -> str:
     summary["doubts"] = [{"about": doubt.about, "message": doubt.message} for doubt in doubts]
     if credits:
         summary["credits"] = list(credits)
-    return json.dumps(_plain(summary), indent=2, allow_nan=False)
+    return json.dumps(_json_ready(summary), indent=2, allow_nan=False)

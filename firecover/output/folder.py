@@ -34,6 +34,7 @@ def refuse_unwritable(out: Path, headers: Mapping[str, bytes] | None = None) -> 
 
 
 def _try_folder(out: Path, headers: Mapping[str, bytes]) -> None:
+    """Raise if the folder cannot be made, or holds a user's own file under one of the names in `headers`."""
     whole = out.resolve()
     nearest = next((folder for folder in (whole, *whole.parents) if folder.exists()), None)
     if nearest is None:
@@ -92,7 +93,14 @@ def write_files(out: Path, files: Mapping[str, bytes], inputs: Collection[Path])
 
 
 def result_files(found: Sequence[Findings], report: Report, study: Study, forks: Forks) -> dict[str, bytes]:
-    """A command's tables, summary and report, by file name."""
+    """A command's tables, summary and report, by file name.
+
+    Args:
+        found: The command's findings.
+        report: Its report.
+        study: Gives the report's title, author and units.
+        forks: May make the tables' files in another process, while this one makes the report's.
+    """
 
     def tables() -> dict[str, bytes]:
         return dict(exports.files_of(_tables(found, report), report.credits))

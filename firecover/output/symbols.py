@@ -32,6 +32,7 @@ class Symbol:
         return self.colour + self.caption
 
     def drawing(self) -> str:
+        """The symbol as SVG elements."""
         shape = _SHAPES.get(self.colour, _DISC).format(colour=self.colour)
         return shape + _CAPTION.format(caption=html.escape(self.caption)) if self.caption else shape
 

@@ -75,6 +75,7 @@ def in_units(table: Table, units: str) -> pd.DataFrame:
 
 
 def _cell(value: Any, column: str, is_share: bool) -> str:
+    """One value as a table prints it; blank if it is missing."""
     if pd.isna(value):
         return ""
     if isinstance(value, bool | np.bool_):
@@ -89,6 +90,7 @@ def _cell(value: Any, column: str, is_share: bool) -> str:
 
 
 def _column(name: str, values: pd.Series, table: Table) -> _PrintedColumn:
+    """A column as text under its heading. One whose name says minutes or seconds is given as m:ss."""
     words = name.split("_")
     if values.dtype.kind in "iuf" and ("minutes" in words or "s" in words[1:]):
         seconds = 60 * values if "minutes" in words else values
@@ -99,14 +101,14 @@ def _column(name: str, values: pd.Series, table: Table) -> _PrintedColumn:
 
 
 def _columns(table: Table, units: str) -> list[_PrintedColumn]:
-    """Those that hold anything."""
+    """The printed columns of the table's first rows, without the empty ones unless all are."""
     shown = in_units(table, units)[:MOST_ROWS]
     columns = [_column(str(name), values, table) for name, values in shown.items()]
     return [column for column in columns if any(column.cells)] or columns
 
 
 def _printed(title: str, columns: Sequence[_PrintedColumn], more: int) -> Printed:
-    """Each column gets its least width, and the room that is left goes to those that would wrap."""
+    """The columns as one table. Each gets its least width, and the room left goes to those that would wrap."""
     least = np.array([column.letters for column in columns], dtype=float)
     wanted = np.maximum([column.unwrapped_letters for column in columns] - least, 0)
     widths = least + wanted * np.clip((_LETTERS_ACROSS - least.sum()) / max(wanted.sum(), 1), 0, 1)

@@ -68,7 +68,7 @@ class _Writer:
         return paragraph
 
     def blocks(self, into: Any, blocks: Sequence[Block], *, on_new_page: bool = False) -> None:
-        """Blocks that start a page begin with a heading."""
+        """Add the blocks in order. With `on_new_page` they start a page, and must begin with a heading."""
         for position, block in enumerate(blocks):
             match block:
                 case Heading():
@@ -121,7 +121,10 @@ class _Writer:
             self.blocks(cell, blocks or [Paragraph("")])
 
     def _picture(self, into: Any, picture: Picture) -> None:
-        """In a cell, "keep with next" would chain the whole row to the next one; the row holds it together."""
+        """Add a picture under its title.
+
+        In a cell, "keep with next" would chain the whole row to the next one; the row holds it together.
+        """
         self.paragraph(into, picture.title, "Caption").paragraph_format.keep_with_next = into is self.file
         image = io.BytesIO(picture.png)
         holder = self.paragraph(into, "", "Legend")

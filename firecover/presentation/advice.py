@@ -55,6 +55,7 @@ def _action(option: Option, *, short: bool) -> str:
 
 
 def _instruction(found: Advice, *, short: bool) -> str:
+    """The advised options as one imperative sentence, with those that need no building or hiring first."""
     options = [each.option for each in found.taken]
     stations = [option for option in options if option.kind == "station"] if short else []
     if len(stations) > 1:
@@ -111,6 +112,7 @@ def gain_sentences(found: Advice) -> list[str]:
 
 
 def definition(found: Advice) -> list[str]:
+    """Sentences on what "on time" means, or that the figures are modelled reach; and any caveat on the standard."""
     start = found.options.start
     said = [headline.MODELLED_REACH] if start is None else headline.definition(start)
     if found.volunteers_on_career_standard:
@@ -167,6 +169,7 @@ def station_sentences(found: Advice) -> list[str]:
 
 
 def _why_later(found: Advice) -> str:
+    """A clause on why the best new station is not advised, where there is no objection to the station itself."""
     station = found.options.best("station")
     if found.rule != "no_prices" and station is not None and station.yearly_cost is None:
         return "it has no price, so it was not weighed"
@@ -178,6 +181,7 @@ def _why_later(found: Advice) -> str:
 
 
 def move_sentence(advantage: MoveAdvantage) -> str:
+    """Why moving a station gains more than building a new one."""
     cause = _MOVE_CAUSES[advantage.cause].format(units=advantage.units)
     return f"Moving {advantage.station} gains more than a new station because {cause}."
 
@@ -196,6 +200,7 @@ def basis_words(option: Option) -> str:
 
 
 def basis_sentences(options: list[Option]) -> list[str]:
+    """A sentence with the `basis_words` of each option that has any."""
     stages = {"turnout": "turnout", "handling": "call handling"}
     return [f"For {stages[each.kind]}, {basis_words(each)}." for each in options if basis_words(each)]
 
@@ -213,6 +218,7 @@ def is_named_in_full(found: Advice) -> bool:
 
 
 def in_full(found: Advice) -> str:
+    """A sentence with every advised step and its place, for when the lead had no room for them."""
     steps = [_action(each.option, short=False) for each in found.taken]
     return f"In full: {'; '.join(steps)}."
 
@@ -233,6 +239,7 @@ def _reasons(found: Advice) -> list[str]:
 
 
 def metrics(found: Advice) -> list[Metric]:
+    """The headline figures, today and as recommended: calls on time, or else reach."""
     start, label = found.options.start, "As recommended"
     if start is None:
         assert found.outcome is not None

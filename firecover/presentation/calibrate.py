@@ -77,6 +77,7 @@ def _area_words(test: HeldOut) -> str:
 
 
 def _points(score: SkillScore) -> str:
+    """The error of the share on time in the average district, in percentage points."""
     return f"{100 * score.district_error:.1f}"
 
 
@@ -102,6 +103,7 @@ def _district_chart(test: HeldOut) -> Chart:
 
 
 def _chart(found: Calibrated) -> Chart:
+    """Recorded against predicted times: a sample of the held-out calls, and the median of each tenth."""
     pairs = pd.DataFrame({"x": found.predicted_s, "y": found.recorded_s})
     rank = np.argsort(np.argsort(found.predicted_s, kind="stable"))
     tenths = pairs.groupby(rank * _BANDS // len(pairs)).median()

@@ -100,6 +100,7 @@ def _sentences(log: LogCheck) -> list[str]:
 
 
 def _whereabouts(log: LogCheck) -> str:
+    """A sentence on where the log's incidents lie, and how many have no place."""
     if log.is_synthetic:
         return "The city is synthetic, and lies in the open sea."
     if log.places is None:
@@ -136,6 +137,7 @@ def _log_summary(log: LogCheck, unknown: dict[str, int]) -> dict[str, Any]:
 
 
 def _overview(places: LogPlaces) -> Map:
+    """The map of incidents by cell."""
     counts = places.counts.round()
     tops = np.unique(np.quantile(counts, [*_MAP_QUANTILES, 1], method="higher"))
     labels = [f"up to {top:,.0f}" for top in tops]
@@ -172,6 +174,7 @@ def _usual_time(clock: RecordedClock, log: LogCheck) -> str:
 
 
 def _files(read: dict[str, Records]) -> list[dict[str, Any]]:
+    """A row for each file that was read: its role, its name, how it was read, and its columns by field."""
     return [
         {
             "role": role,
@@ -185,7 +188,7 @@ def _files(read: dict[str, Records]) -> list[dict[str, Any]]:
 
 
 def _with_duration(columns: dict[str, list[str]]) -> dict[str, list[str]]:
-    """The fields, and under `duration` the length of time to the first arrival, wherever it starts."""
+    """The columns by field, and under `duration` those of the time to the first arrival, wherever it starts."""
     lengths = [columns[field] for field in TO_ARRIVAL if field in columns]
     return columns | {"duration": lengths[0]} if lengths else columns
 

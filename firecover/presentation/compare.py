@@ -67,6 +67,7 @@ def _points(share: float) -> str:
 
 
 def _measure(result: Comparison, side: Side) -> str:
+    """What a side's share is called: "fire calls on time" or "fire coverage"."""
     return f"{side.name} calls on time" if result.on_chance else f"{side.name} coverage"
 
 
@@ -110,7 +111,7 @@ def _warnings(result: Comparison, siting: SitingSettings) -> list[str]:
 
 
 def siting_warnings(siting: SitingSettings) -> list[str]:
-    """For every analysis of the compared plans, when the study's own plan serves places."""
+    """A warning that the compared plans serve risk, if the study's own plan serves places; otherwise none."""
     if siting.demand == "cells":
         return []
     unused = "siting.demand" if siting.capacity is None else "siting.demand or siting.capacity"

@@ -47,6 +47,7 @@ def _in_minutes(areas: pd.DataFrame) -> pd.DataFrame:
 
 
 def _finding(result: ServiceAreas, areas: pd.DataFrame, units: str) -> str:
+    """A clause on the areas: their cover and overlap, or else the slowest point, or else the largest area."""
     if result.overlap:
         return (
             f"together they cover {phrases.area(result.overlap.inside_km2, units)} of the study area, and overlap by "

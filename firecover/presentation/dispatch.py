@@ -61,6 +61,7 @@ def _scope_notes(result: Borders) -> list[str]:
 
 
 def _service(result: ServiceBorders, plan: Plan, units: str, grid: Grid) -> Findings:
+    """The findings on borders for one service, such as squads."""
     service = result.problem.service
     unit = units if result.problem.by_distance else "hours"
     totals, short_days = _outcome_tables(result, unit)
@@ -100,6 +101,7 @@ def _service_sentence(result: ServiceBorders, unit: str) -> str:
 
 
 def _outcome_tables(result: ServiceBorders, unit: str) -> tuple[Table, Table]:
+    """Two tables: travel and shortfall in all, and the days that are short of units."""
     outcomes = {"without borders": result.without_borders}
     if result.problem.territories:
         outcomes["with borders"] = result.with_borders
@@ -166,6 +168,7 @@ def _territory_notes(problem: DispatchProblem) -> list[str]:
 
 
 def _amounts_map(grid: Grid, title: str, legend: str, by_cell: Array, plan: Plan) -> Map:
+    """A map of the cells whose amount is above zero, classed by quantile, with the plan's stations."""
     some = by_cell[by_cell > 0]
     tops = np.unique(np.quantile(some, _CLASS_TOPS, method="higher")).tolist() if len(some) else []
     cells = style.banded(
@@ -181,7 +184,14 @@ def _amounts_map(grid: Grid, title: str, legend: str, by_cell: Array, plan: Plan
 
 
 def timely_reach(result: TimelyReach | None, study: Study, grid: Grid, limit_words: str) -> Findings:
-    """Who is reached in time with the quotas in force. `limit_words` is the standard's limit: "in 4 minutes"."""
+    """Who is reached in time with the quotas in force.
+
+    Args:
+        result: Today's reach and the plan's; None if no incident needs a squad.
+        study: Its settings.
+        grid: Its cells.
+        limit_words: The standard's limit, such as "in 4 minutes".
+    """
     title = "Reached in time, under quotas"
     if result is None:
         return Findings(title, ["No incident needs a squad."])
@@ -196,7 +206,7 @@ def timely_reach(result: TimelyReach | None, study: Study, grid: Grid, limit_wor
         metrics,
         [_amounts_map(grid, one.plan.name, "Incidents missed", one.missed_by_cell, one.plan) for one in shown],
         tables=_reach_tables(grid, result),
-        warnings=_not_kept(result),
+        warnings=_unused_settings_warnings(result),
         notes=["Borders are ignored here, and a new station has the median quota."],
         summary={
             "reached_before": before.reached,
@@ -232,7 +242,7 @@ def _plan_sentences(result: TimelyReach) -> list[str]:
     return [f"{stations} would raise that to {share:.1%}, which is {phrases.assurance(result.solution.gap)}."]
 
 
-def _not_kept(result: TimelyReach) -> list[str]:
+def _unused_settings_warnings(result: TimelyReach) -> list[str]:
     if not result.settings_not_kept:
         return []
     return [

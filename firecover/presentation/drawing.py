@@ -22,6 +22,7 @@ from pipeline.grid import Grid
 
 
 def marks(title: str, colour: str, stations: Stations, **options: Any) -> Marks:
+    """Stations as a map layer. `options` are further fields of `Marks`."""
     tips = [_station_tip(station) for station in stations.frame.to_dict("records")]
     return Marks(title, colour, stations.frame["lon"].to_numpy(), stations.frame["lat"].to_numpy(), tips, **options)
 
@@ -119,7 +120,7 @@ def with_points(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def in_minutes(seconds: Any) -> Any:
-    """For tables: unreachable is left blank."""
+    """Seconds as minutes to two decimals, for tables; NaN, and so blank, where unreachable."""
     return np.where(np.isfinite(seconds), np.round(np.asarray(seconds) / 60, 2), np.nan)
 
 

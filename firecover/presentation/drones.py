@@ -20,7 +20,14 @@ _BALANCED = "with drones, balanced"
 
 
 def drone_bases(result: DronePlan, settings: DroneSettings, grid: Grid, travel_notes: list[str]) -> Findings:
-    """Where the bases go, whom they serve, and what they gain over ground units alone."""
+    """Where the bases go, whom they serve, and what they gain over ground units alone.
+
+    Args:
+        result: The bases and assignments of each service.
+        settings: The study's settings for drones.
+        grid: Its cells.
+        travel_notes: How travel by road was modelled.
+    """
     parts = [_service(service, result, settings.range_km, grid) for service in result.services]
     found = merged("Drone bases", parts)
     charts, tables, notes = list(found.charts), list(found.tables), list(found.notes)
@@ -47,6 +54,7 @@ def _stages(result: ServicePlan, beside: str | None) -> dict[str, Stage]:
 
 
 def _service(result: ServicePlan, whole: DronePlan, range_km: float, grid: Grid) -> Findings:
+    """The findings on drones for one service, such as medical."""
     service, stages = result.service, _stages(result, whole.beside)
     start = next(iter(stages))
     ends = {start: stages[start], _BALANCED: result.balanced}

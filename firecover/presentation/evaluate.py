@@ -105,12 +105,13 @@ def _reach_charts(served: list[Served], limit_s: float) -> list[Chart]:
 
 
 def _amount_at(served: Served, name: str, seconds: float) -> str:
+    """How much of the reach table's column `name` is reached within so many seconds, as text."""
     amount = np.interp(seconds / 60, served.reach["minutes"], served.reach[name])
     return f"{amount:.0%}" if name == "risk_share" else phrases.about(amount)
 
 
 def _stacked(served: list[Served], part: str) -> pd.DataFrame:
-    """One of each plan's tables, under one another."""
+    """The table named `part` of every plan, one under another, with the plan's name in the column `layout`."""
     table = pd.concat({each.plan.name: getattr(each, part) for each in served}, names=["layout", None])
     return table.reset_index("layout").reset_index(drop=True)
 

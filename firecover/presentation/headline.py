@@ -71,13 +71,14 @@ def on_time_sentence(start: OnTimeToday) -> str:
 
 
 def _when(start: OnTimeToday) -> str:
+    """Words for the baseline: "today", "in 2035 unchanged" or "with your changes to travel"."""
     if start.year is not None:
         return f"in {start.year} unchanged"
     return "today" if start.share == start.recorded_share else "with your changes to travel"
 
 
 def effect_on_time(start: OnTimeToday, gain: Gain | Score) -> str:
-    """What follows "would": the calls gained, and the share on time beside today's."""
+    """The words after "would" in a headline: the calls gained, and the share on time beside today's."""
     return (
         f"mean {calls_gained(gain)}: {start.share_with(gain.share_gained):.1%}, against {start.share:.1%} "
         f"{_when(start)}"
@@ -85,7 +86,7 @@ def effect_on_time(start: OnTimeToday, gain: Gain | Score) -> str:
 
 
 def effect_on_reach(result: Outcome) -> str:
-    """What follows "would", for a log without arrivals."""
+    """The words after "would" in a headline, for a log without arrivals: the share of the risk brought into reach."""
     reached = f"the {result.risk.label} reached {in_time(result.plan)}"
     start = f" from {result.coverage_before:.1%}" if len(result.today.stations) else ""
     return f"bring {reached}{start} to {result.coverage_after:.1%}"
@@ -111,6 +112,7 @@ def harm_words(hit: AreaHit) -> str:
 
 
 def harm_sentences(hit: AreaHit | None) -> list[str]:
+    """A sentence on the worst-hit area; nothing if there is none."""
     if hit is None:
         return []
     return [f"Worst hit: {harm_words(hit)}{', so this is not advised' if hit.barred else ''}."]
@@ -126,7 +128,7 @@ def harm_fields(hit: AreaHit | None) -> dict[str, Any]:
 
 
 def harm_columns(hit: AreaHit | None) -> dict[str, Any]:
-    """The same for a row of a table, where it is blank for a change that closes and moves nothing."""
+    """The worst-hit area as columns of a table's row; blank for a change that closes and moves nothing."""
     before, after = (np.nan, np.nan) if hit is None else (hit.mean_s_before, hit.mean_s_after)
     return {
         "worst_hit": "" if hit is None else hit.area,
@@ -170,11 +172,12 @@ def likely(low: float, high: float) -> str:
 
 
 def period(yearly: bool) -> str:
+    """Words for the span that a gain is counted over: a year, or else the log's own."""
     return "a year" if yearly else "in a log like this one"
 
 
 def site_words(site: Any) -> str:
-    """A row of the sites table, for a sentence."""
+    """A site's name and place for a sentence, from its row of the sites table."""
     return f"{site['name']} ({site['place']})"
 
 
@@ -190,6 +193,7 @@ def on_time_metrics(start: OnTimeToday, gain: Gain | Score | None, label: str) -
 
 
 def metrics(result: Outcome, label: str = "With this plan") -> list[Metric]:
+    """The headline figures, today and under `label`: calls on time, or else reach and mean travel."""
     if (gain := result.gain) is not None:
         return on_time_metrics(gain.today, None if result.plan.is_today else gain, label)
     before, after, travel = result.coverage_before, result.coverage_after, phrases.clock(result.travel_after_s)
@@ -209,7 +213,10 @@ def metrics(result: Outcome, label: str = "With this plan") -> list[Metric]:
 
 
 def baseline_notes(result: Outcome) -> list[str]:
-    """The modelled shares, which stand only here and in the tables."""
+    """A note with the model's own shares on time, which otherwise stand only in the tables.
+
+    There is none for today's plan, or without a gain in calls on time.
+    """
     if (gain := result.gain) is None or result.plan.is_today:
         return []
     return [
@@ -257,7 +264,7 @@ def cut_off_warnings(result: Outcome) -> list[str]:
 
 
 def gainers_and_losers(gained: pd.Series, most: int = 3) -> tuple[str, str]:
-    """From calls gained by district: the districts that gain most, and those that lose most, each as a list."""
+    """From calls gained by district: the districts that gain most, and those that lose most, each listed in words."""
     whole = gained.round()
     gainers, losers = whole[whole > 0].sort_values(ascending=False), whole[whole < 0].sort_values()
 

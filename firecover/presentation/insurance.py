@@ -47,7 +47,7 @@ def _sentence(found: InsuranceDistances, what: str) -> str:
 
 
 def _percent(share: float) -> str:
-    """Never 100% unless it is all."""
+    """A whole percentage, but "over 99%" for a share that would only round to 100%."""
     return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
 
 

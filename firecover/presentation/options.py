@@ -81,7 +81,7 @@ def side_by_side(advised: Advice, notes: Sequence[str]) -> Findings:
         advice.metrics(advised),
         charts=_charts(found, table),
         tables=tables,
-        notes=[_scale(found), *_price_notes(found), *_lacking_notes(lacking), *notes],
+        notes=[_scoring_note(found), *_price_notes(found), *_lacking_notes(lacking), *notes],
         summary=_summary(found, table, lacking) | {"recommendation": advice.fields(advised)},
         doubts=advised.doubts,
     )
@@ -122,7 +122,8 @@ def _package_sentences(advised: Advice) -> list[str]:
     ]
 
 
-def _scale(found: Options) -> str:
+def _scoring_note(found: Options) -> str:
+    """A note on how the options were scored."""
     if found.today is None:
         return "Each recorded call was judged again with the seconds saved taken off. Busy units are not allowed for."
     if found.start is None:

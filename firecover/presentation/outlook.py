@@ -34,7 +34,7 @@ def outlook_findings(town: TownToCome | None) -> Findings:
     sentences = [f"{total}, against {today} today." if today != expected else f"{total}, {change:+z.0%} on today."]
     if opened:
         largest = sorted(opened, key=lambda each: -each.calls.expected)
-        sentences.append(f"The developments add: {phrases.listed(map(_adds, largest), _MOST_NAMED)}.")
+        sentences.append(f"The developments add: {phrases.listed(map(_development_words, largest), _MOST_NAMED)}.")
     if has_log:
         sentences.append(_rate_sentence(town, bool(opened)))
     table = pd.DataFrame(map(_row, opened))
@@ -50,7 +50,8 @@ def outlook_findings(town: TownToCome | None) -> Findings:
     return Findings(TITLE, sentences, tables=tables, notes=_notes(town), summary={"growth": summary})
 
 
-def _adds(development: NewDemand) -> str:
+def _development_words(development: NewDemand) -> str:
+    """A development's name, the calls that it adds with their range, and its year, in words."""
     low, expected, high = map(
         phrases.about, (development.calls.low, development.calls.expected, development.calls.high)
     )

@@ -69,7 +69,7 @@ def _only_builds(plan: Plan) -> bool:
 
 
 def lead(found: BestSites) -> list[str]:
-    """The headline of the sites, what they gain, and what that means. Building them is no advice of ours."""
+    """The headline of the sites, what they gain, and what that means. It says where to build, not whether to."""
     plan = found.outcome.plan
     if not _only_builds(plan):
         return headline.lead(found.outcome)
@@ -98,7 +98,7 @@ def stations_today(today: Plan) -> Table:
 
 
 def cautions(found: BestSites) -> list[str]:
-    """Sites that were asked for in vain, and stations that had to stay."""
+    """Sentences on new stations that would gain little or nothing, and on stations kept to hold the outer limit."""
     goal, sites, plan, said = found.question.goal, found.sites, found.outcome.plan, []
     if found.needless:
         built = goal.new - found.needless
@@ -254,6 +254,7 @@ def each_closure(found: StationWorth) -> Findings:
 
 
 def _loss(found: StationWorth, closure: Closure) -> str:
+    """What a closure loses, in calls on time or else in reach, and its worst-hit area, in words."""
     if found.yearly is None:
         points = found.table.set_index("station").at[closure.station, "loss_if_closed"] * 100
         lost = f"{points:.1f} points of reach"

@@ -47,6 +47,7 @@ def programme_findings(found: Programme | None) -> Findings:
 
 
 def _verdict(found: Programme, measure: str) -> str:
+    """The lead: the last year's share with no change and with the steps, against the standard."""
     last, standard = found.years[-1], f"the standard of {found.target:.0%}"
     missed = found.years[found.with_steps < found.target - _ROUNDING]
     nothing = f"{found.doing_nothing[-1]:.1%} of {'people' if found.counts_people else 'calls'} are {measure} in {last}"
@@ -89,6 +90,7 @@ def _robustness(found: Programme) -> list[str]:
 
 
 def _steps_that(steps: list[ProgrammeStep], verb: str) -> str:
+    """Steps named by their years, with the verb in agreement: "the 2030 step holds"."""
     years = phrases.listed((str(step.year) for step in steps), len(steps))
     return f"the {years} steps {verb}" if len(steps) > 1 else f"the {years} step {verb}s"
 

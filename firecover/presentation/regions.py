@@ -78,6 +78,7 @@ def _notes(result: Regions) -> list[str]:
 
 
 def _site_tables(grid: Grid, result: Regions) -> list[Table]:
+    """Three tables: each site's region, the land that keeps its gain, and the gain kept in each cell."""
     unproject = grid.plane.unproject
     regions, zones, cells = [], [], []
     for side in result.sides:

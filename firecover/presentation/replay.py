@@ -35,7 +35,14 @@ _MOST_BARS = 30
 
 
 def replay_findings(result: Replay, settings: ReplaySettings, in_time: str, notes: Sequence[str]) -> Findings:
-    """`in_time` is words for the travel limit, and `notes` are those on the log and on travel."""
+    """How many calls are on time when the log is replayed with busy units.
+
+    Args:
+        result: The replays.
+        settings: The study's settings for them.
+        in_time: Words for the travel limit, such as "in 4 minutes".
+        notes: Those on the log and on travel.
+    """
     first = result.as_logged[0]
     rows = [_row(replayed) for replayed in (*result.as_logged, *result.grown)]
     return Findings(

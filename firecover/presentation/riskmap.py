@@ -98,7 +98,7 @@ def risk_table(grid: Grid, found: Risk, **more: Any) -> Table:
 
 
 def _with_unfitted(fitted: Forecast, by_model: dict[str, float], blank: float | None) -> dict[str, float | None]:
-    """A blend's figures with an entry for every model that it may hold, so that programs always find each."""
+    """The figures by model, with `blank` for each model that a blend did not fit, so that programs always find it."""
     if not fitted.blend:
         return dict(by_model)
     return {**by_model, **{model: blank for model in _NOT_IN_EVERY_BLEND if model not in by_model}}
@@ -179,6 +179,7 @@ def risk_findings(result: RiskMap) -> Findings:
 
 
 def _where(label: str, hottest: Hottest) -> str:
+    """A sentence on where the risk is most concentrated, or that no part stands out."""
     if hottest.risk_share < _LEAST_CONCENTRATION * hottest.area_share:
         return f"{label.capitalize()} is spread widely: no part of the area stands out."
     names = [*hottest.names]
@@ -267,6 +268,7 @@ def patterns_findings(found: Patterns | None) -> Findings:
 
 
 def _peaks(found: Patterns) -> str:
+    """A sentence on when each class of call peaks, in the first of the cycles."""
     cycle = next(iter(found.cycles))
     peaks = [
         f"{phrases.CLASSES[kind].lower()} {_STEP_NAMES[cycle][peak]}"

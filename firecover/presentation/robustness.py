@@ -76,7 +76,14 @@ def _chosen_map(grid: Grid, result: Firmness) -> Map:
 
 
 def hold_out_findings(result: HoldOut, name: str, title: str, in_time: str) -> Findings:
-    """`name` is that of the table, and of its rows in the summary. `in_time` is words for the travel limit."""
+    """How well sites that were chosen without the later incidents serve them.
+
+    Args:
+        result: The tests.
+        name: That of the table, and of its rows in the summary.
+        title: That of the findings.
+        in_time: Words for the travel limit, such as "in 4 minutes".
+    """
     rows, tables = [_row(test) for test in result.tests], []
     if rows:
         scored = "on time by the model's own chances" if result.tests[0].on_chance else f"reached {in_time} on the map"

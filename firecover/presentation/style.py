@@ -41,6 +41,16 @@ def banded(
     colours: Sequence[str],
     tips: Sequence[str],
 ) -> Cells:
-    """Cells classed by fixed cuts; NaN is not drawn."""
+    """Cells classed by fixed cuts; NaN is not drawn.
+
+    Args:
+        title: The legend's heading.
+        grid: The cells.
+        values: One for each cell.
+        cuts: The upper end of each class but the last, ascending. A value on a cut is in the lower class.
+        labels: One for each class.
+        colours: One for each class.
+        tips: A tooltip for each cell.
+    """
     codes = np.where(np.isnan(values), -1, np.searchsorted(cuts, values))
     return Cells(title, grid, codes, list(zip(labels, colours, strict=True)), tips)

@@ -90,7 +90,13 @@ def _row(name: str, result: Outcome) -> dict[str, object]:
 
 
 def chosen(name: str, score: Score, result: Outcome | None) -> Findings:
-    """What a chosen option gains, and where. `result` is None in a study without places or stations."""
+    """What a chosen option gains, and where.
+
+    Args:
+        name: The option's, which is the title.
+        score: Its gain and its worst-hit area.
+        result: Its plan beside today; None in a study without places or stations.
+    """
     gain = None if result is None else result.gain
     effect = f"mean {headline.calls_gained(score)}" if gain is None else headline.effect_on_time(gain.today, gain)
     sentences = [f"It would {effect}.", *headline.harm_sentences(score.worst_hit)]

@@ -20,7 +20,11 @@ def _shows(key: str, value: Any) -> bool:
 
 @dataclass
 class Mirror:
-    """`held` has the widgets of the last finished run: an interrupted one may never reach the browser."""
+    """Which widgets the browser already holds, so that their values are not sent again.
+
+    `held` has the widgets of the last finished run: an interrupted one may never reach the browser. `drawn` has those
+    of this run so far.
+    """
 
     held: set[Hashable] = field(default_factory=set)
     drawn: set[Hashable] = field(default_factory=set)
@@ -30,7 +34,10 @@ class Mirror:
         self.drawn = set()
 
     def show(self, key: str, value: Any, *shape: Hashable) -> None:
-        """`shape` is the widget's limits or options where they vary, since Streamlit may then start it afresh."""
+        """Set the widget `key` to this value, unless the browser already shows it.
+
+        `shape` is the widget's limits or options where they vary, since Streamlit may then start it afresh.
+        """
         widget = (key, *shape)
         if widget not in self.held or not _shows(key, value):
             self.held.discard(widget)
@@ -38,7 +45,7 @@ class Mirror:
         self.drawn.add(widget)
 
     def turn_to(self, page: str) -> None:
-        """Another page's widgets start afresh; only those drawn before it, in the sidebar, live on."""
+        """On a change of page, forget every widget but those drawn before it, in the sidebar, which live on."""
         if page != self.page:
             self.page, self.held = page, self.held & self.drawn
 

@@ -14,7 +14,10 @@ FURTHER = "Further analyses"
 
 @dataclass(frozen=True)
 class Page:
-    """`module` is in firecover.ui.pages. It is imported at the first visit, so that the first page starts sooner."""
+    """A page of the app.
+
+    `module` is in firecover.ui.pages. It is imported at the first visit, so that the first page starts sooner.
+    """
 
     title: str
     path: str
@@ -22,14 +25,14 @@ class Page:
     heading: str = ""
 
     def draw(self) -> None:
-        self._imported().page()
+        self._imported_module().page()
 
     def compute_ahead(self, work: Workspace) -> None:
         """Compute what the page shows unasked, which its module lists as `AHEAD`."""
-        for analysis in getattr(self._imported(), "AHEAD", ()):
+        for analysis in getattr(self._imported_module(), "AHEAD", ()):
             analysis(work)
 
-    def _imported(self) -> ModuleType:
+    def _imported_module(self) -> ModuleType:
         return importlib.import_module(f"firecover.ui.pages.{self.module}")
 
 
@@ -55,8 +58,8 @@ PAGES = (
 )
 
 
-def _declared(page: Page) -> Any:
-    """Streamlit knows a page by its path, so each declaration of it stands for the same page."""
+def _streamlit_page(page: Page) -> Any:
+    """The page as an `st.Page`. Streamlit knows a page by its path, so each such object stands for the same page."""
     return st.Page(page.draw, title=page.title, url_path=page.path, default=page is PLAN)
 
 
@@ -64,7 +67,7 @@ def menu() -> tuple[Page, Any]:
     """Draw the menu. Returns the page that the visitor is on, and Streamlit's handle for running it."""
     headings: dict[str, list[Any]] = {}
     for page in PAGES:
-        headings.setdefault(page.heading, []).append(_declared(page))
+        headings.setdefault(page.heading, []).append(_streamlit_page(page))
     handle = st.navigation(headings, position="top")
     return next(page for page in PAGES if page.title == handle.title), handle
 
@@ -76,7 +79,7 @@ def following(page: Page) -> tuple[Page, ...]:
 
 
 def link(page: Page, label: str) -> None:
-    st.page_link(_declared(page), label=label, icon=":material/arrow_forward:")
+    st.page_link(_streamlit_page(page), label=label, icon=":material/arrow_forward:")
 
 
 def link_to_next(page: Page) -> None:
@@ -87,4 +90,4 @@ def link_to_next(page: Page) -> None:
 
 
 def go_to(page: Page) -> None:
-    st.switch_page(_declared(page))
+    st.switch_page(_streamlit_page(page))

@@ -100,9 +100,11 @@ class Session:
         self.memory, self.lookahead, self.shown, self.unusable, self.vetted = None, None, {}, {}, None
 
     def try_again(self) -> None:
+        """Forget failed downloads, so that they are tried again and the files are checked anew."""
         self.attempt, self.vetted = object(), None
 
     def start(self, study: Study, uploads: dict[str, Upload]) -> None:
+        """Replace the study and its files, and forget the drafts and results of the last."""
         self.study, self.uploads = study, uploads
         self.drafts, self.chosen, self.moving = [DRAFT], None, None
         self.revision += 1
@@ -131,7 +133,10 @@ class Session:
         self.revision += 1
 
     def open(self, name: str, content: bytes) -> None:
-        """A saved study brings its files; a study.toml may use only files that were uploaded already."""
+        """Open a study file, or hold the reason why it is refused.
+
+        A saved study brings its files; a study.toml may use only files that were uploaded already.
+        """
         try:
             study, uploads = studyfile.open_study(Source.of_bytes(name, content))
             if uploads is None:

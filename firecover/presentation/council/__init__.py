@@ -27,11 +27,14 @@ def report(front: Sequence[Block], topics: Sequence[Topic], pictures: Layout) ->
     """
     sections = {title: blocks for topic in topics for title, blocks in topic.sections.items() if blocks}
     exhibits = [exhibit for topic in topics for exhibit in topic.exhibits]
-    body, parts = _within(sections, plain.MOST_WORDS - plain.word_count(front)), [each.findings for each in exhibits]
+    body, parts = (
+        _sections_cut_to(sections, plain.MOST_WORDS - plain.word_count(front)),
+        [each.findings for each in exhibits],
+    )
     return Report("Fire cover plan", front, body, details(pictures, exhibits), parts, pictures.credits, pictures.paper)
 
 
-def _within(sections: Mapping[str, Sequence[Block]], most_words: int) -> list[Block]:
+def _sections_cut_to(sections: Mapping[str, Sequence[Block]], most_words: int) -> list[Block]:
     """The sections under their titles. If they are too wordy, the longest lose their last blocks to the appendix."""
     kept = {title: list(blocks) for title, blocks in sections.items()}
 

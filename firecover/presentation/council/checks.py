@@ -40,18 +40,20 @@ def rescue_answer(found: Comparison, match_minutes: float) -> list[Block]:
         said.append(f"Only the {second.name} plan builds {places}{more}.")
     return [
         words.paragraph(*said, opening=_verdict(agreeing, sites, found.loss(first, second))),
-        words.paragraph(_given_up(found, first, second)),
+        words.paragraph(_loss_sentence(found, first, second)),
     ]
 
 
 def _verdict(agreeing: int, sites: int, loss: float) -> str:
+    """The answer, in a word or a few, to whether the second weighting changes the sites."""
     if agreeing == sites:
         return "No."
     answer = "In part" if agreeing else "Yes"
     return f"{answer}, but it matters little." if loss < _SLIGHT_LOSS else f"{answer}."
 
 
-def _given_up(found: Comparison, first: Side, second: Side) -> str:
+def _loss_sentence(found: Comparison, first: Side, second: Side) -> str:
+    """A sentence on how well each of the two plans serves the second one's incidents."""
     shares = found.shares[second.name]
     served = "be on time for" if found.on_chance else "reach"
     return (

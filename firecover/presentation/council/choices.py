@@ -58,7 +58,10 @@ def gains(result: Outcome, table: pd.DataFrame, subject: str) -> list[Block]:
         change = change.where(table["gained"].round() != 0, 0)
     gainers, losers = table[change >= _LEAST_CHANGE], table[change <= -_LEAST_CHANGE][::-1]
     no_loss = "No area loses noticeably." if len(result.plan.closed) else "No area loses."
-    said = [_most(gainers, "gains", "No area gains noticeably."), _most(losers, "loses", no_loss)]
+    said = [
+        _most_changed_sentence(gainers, "gains", "No area gains noticeably."),
+        _most_changed_sentence(losers, "loses", no_loss),
+    ]
     said += headline.harm_sentences(result.worst_hit)
     shown = pd.concat([gainers[:_MOST_GAINERS], losers[:_MOST_LOSERS]])
     if shown.empty:
@@ -77,7 +80,8 @@ def gains(result: Outcome, table: pd.DataFrame, subject: str) -> list[Block]:
     return [words.paragraph(*said), Table("areas", title, pd.DataFrame(columns))]
 
 
-def _most(districts: pd.DataFrame, verb: str, if_none: str) -> str:
+def _most_changed_sentence(districts: pd.DataFrame, verb: str, if_none: str) -> str:
+    """A sentence on the first of these districts, which `verb` ("gains" or "loses") most."""
     if districts.empty:
         return if_none
     first = words.name(districts["district"].iloc[0])

@@ -26,19 +26,25 @@ _LARGEST_MAP_MM, _SMALLEST_MAP_MM = 115, 45
 
 
 @dataclass(frozen=True)
-class _Room:
-    """How much the page says of its doubts, provided that a map of this height still fits."""
+class _DoubtLimit:
+    """A limit on the number and length of page one's doubts, to be used if it leaves `map_mm` for the map."""
 
     doubts: int
     letters_a_doubt: int
     map_mm: float
 
 
-_ROOMS = (_Room(4, 420, 80), _Room(4, 220, 65), _Room(3, 190, 55), _Room(2, 190, 45), _Room(1, 100, 0))
+_DOUBT_LIMITS = (
+    _DoubtLimit(4, 420, 80),
+    _DoubtLimit(4, 220, 65),
+    _DoubtLimit(3, 190, 55),
+    _DoubtLimit(2, 190, 45),
+    _DoubtLimit(1, 100, 0),
+)
 
 
 def front_page(found: Decision, leading: Findings, trust: Sequence[str], pictures: Layout) -> list[Block]:
-    """As much as fits one page.
+    """Page one's blocks, with the doubts and the map cut down until they fit.
 
     Args:
         found: The recommendation and the sites.
@@ -56,7 +62,7 @@ def front_page(found: Decision, leading: Findings, trust: Sequence[str], picture
     if found.shows_sites:
         trust = [*plan.search_sentences(found.sites), *trust]
     closing.append(Paragraph(" ".join(trust)))
-    for room in _ROOMS:
+    for room in _DOUBT_LIMITS:
         doubts = notices.in_brief(leading.doubts, leading.warnings, room.doubts, room.letters_a_doubt)
         above = [*notices.synthetic(pictures.basis), *doubts, *answer]
         left_mm = document.PAGE_HEIGHT_MM - _TITLE_MM - plain.height_mm([*above, *closing])
@@ -66,6 +72,7 @@ def front_page(found: Decision, leading: Findings, trust: Sequence[str], picture
 
 
 def _answer(found: Decision) -> list[Block]:
+    """The recommendation with its gain, figures and cost; or the best sites, if no options could be scored."""
     advised, sites = found.advice, found.sites
     if not isinstance(advised, Advice):
         first, *rest = plan.lead(sites)
@@ -94,6 +101,7 @@ def _answer(found: Decision) -> list[Block]:
 
 
 def _sites_asked_for(found: Decision, defined: Sequence[str]) -> Paragraph:
+    """A paragraph on the plan that was asked for, without the sentences in `defined`, which stand above it."""
     said = [sentence for sentence in plan.lead(found.sites) if sentence not in defined]
     opening = said.pop(0) if said[0].startswith("If you build") else "The plan asked for."
     return Paragraph(" ".join([*said, *plan.cautions(found.sites), *_sites_cost(found.sites_cost)]), opening=opening)
@@ -109,6 +117,7 @@ def _sites_cost(cost: SitesCost | None) -> list[str]:
 
 
 def _choice(found: Decision) -> list[Block]:
+    """A paragraph on what the option that the user chose would do; nothing if they chose none."""
     opening = "The option chosen."
     if found.choice is None:
         return []
@@ -171,7 +180,7 @@ def _sites(found: BestSites) -> list[Paragraph]:
 
 
 def _where(site: pd.Series) -> str:
-    """By its street or district, and by its name if the user gave it one."""
+    """A site's place in words: its street or district, and its name if the user gave it one."""
     said = words.name(site["place"])
     if site["name"] != f"Site {site['build_order']}":
         said = f"{words.name(site['name'])}, {said}"

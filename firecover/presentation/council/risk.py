@@ -26,7 +26,14 @@ def risk_layer(grid: Grid, found: Risk) -> Cells:
 
 
 def section(found: RiskMap, today: Plan, spots: Sequence[str], pictures: Layout) -> list[Block]:
-    """The places that stand out, and the map. `spots` say where the hottest are, if no district names them."""
+    """The places that stand out, and the map.
+
+    Args:
+        found: The risk map.
+        today: Today's plan, whose stations are marked.
+        spots: Words for where the hottest spots are, if no district names them; otherwise empty.
+        pictures: The study's layout.
+    """
     where, concentration, *kinds_of_place = riskmap.risk_sentences(found)
     hottest = found.hottest
     if spots:

@@ -11,7 +11,13 @@ from firecover.settings import Study
 
 
 def limits_sentences(asked: Question, study: Study, given: Collection[str]) -> list[str]:
-    """Every limit and what-if that the goal's own words leave out. `given` has the roles of the study's files."""
+    """A sentence on every limit and what-if that the goal's own words leave out; nothing if there is none.
+
+    Args:
+        asked: The siting question.
+        study: Its settings.
+        given: The roles of the study's files, such as "candidates".
+    """
     travel, limits = study.travel, []
     if "candidates" in given:
         limits.append(f"only the {phrases.plural(len(asked.candidates.sites), 'site')} offered")

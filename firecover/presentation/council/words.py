@@ -11,11 +11,12 @@ _LONGEST_STATION = 40
 
 
 def name(text: str) -> str:
+    """A name from a user's file, shortened if it is too long."""
     return plain.shortened(text, _LONGEST_NAME)
 
 
 def with_short_stations(text: str, stations: Iterable[str]) -> str:
-    """A sentence that names stations, kept short enough that its figures are never cut off."""
+    """The text with any long name of these stations shortened, so that its figures are never cut off."""
     for station in stations:
         if len(station) > _LONGEST_STATION:
             text = text.replace(station, plain.shortened(station, _LONGEST_STATION))
@@ -28,7 +29,7 @@ def paragraph(*sentences: str, opening: str = "") -> Paragraph:
 
 
 def why_not(error: Exception) -> str:
-    """A part that the data cannot support, in a line."""
+    """A line that says that a part could not be worked out, with the gist of the error."""
     return f"This could not be worked out. {plain.gist(str(error), _LONGEST_REASON) or 'The appendix says why.'}"
 
 

@@ -43,7 +43,7 @@ def draw(chart: Chart, width_mm: float, height_mm: float, *, horizontal: bool) -
 
 @functools.cache
 def _axes(horizontal: bool) -> Axes:
-    """One pair of axes serves every chart of a direction, since making axes and ticks takes longer than drawing."""
+    """The axes that all charts of this direction share, since making axes and ticks takes longer than drawing."""
     return canvas.new_figure(1, 1, _DPI).add_axes((0, 0, 1, 1))
 
 
@@ -143,7 +143,7 @@ def _percentage(share: float) -> str:
 
 def _name_ticks(axis: Axis, names: Sequence[str], width_mm: float, *, horizontal: bool) -> None:
     """Name every horizontal bar, from the top; along the bottom, as many of the names as fit."""
-    names = [_written(shortened(name, int(_NAMES_SHARE * width_mm / _LETTER_MM))) for name in names]
+    names = [_in_installed_letters(shortened(name, int(_NAMES_SHARE * width_mm / _LETTER_MM))) for name in names]
     every = 1
     if horizontal:
         axis.axes.set_ylim(len(names) - 0.5, -0.5)
@@ -163,8 +163,10 @@ def _fit_in(axes: Axes, top_title: str, bottom_title: str) -> None:
     axes.set_position((left, bottom, right - left, top - bottom))
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_label_coords(0, 0)  # spares a search for room for labels that are not used
-    figure.text(0, 0.99, _written(top_title), color=QUIET_INK, va="top")
-    figure.text((left + right) / 2, 0.01, _written(bottom_title), color=QUIET_INK, ha="center", va="bottom")
+    figure.text(0, 0.99, _in_installed_letters(top_title), color=QUIET_INK, va="top")
+    figure.text(
+        (left + right) / 2, 0.01, _in_installed_letters(bottom_title), color=QUIET_INK, ha="center", va="bottom"
+    )
 
 
 def _tick_texts(axis: Axis) -> list[str]:
@@ -175,6 +177,6 @@ def _width_mm(texts: Sequence[str]) -> float:
     return _LETTER_MM * max(map(letter_widths, texts), default=0)
 
 
-def _written(text: str) -> str:
+def _in_installed_letters(text: str) -> str:
     """The text with a question mark for each letter that no installed font has."""
     return "".join(letter if canvas.is_writable(letter) else "?" for letter in text)

@@ -13,7 +13,7 @@ _MOST_DOUBTS, _LONGEST_DOUBT = 6, 450
 
 
 def digest(basis: ReportBasis, parts: Sequence[Findings]) -> Report:
-    """`parts` are a command's findings, the main one first. That one carries the doubts."""
+    """The report of a command's findings. The main one comes first in `parts`, and carries the doubts."""
     pictures, main = Layout(basis), parts[0]
     warnings = list(dict.fromkeys(warning for part in parts for warning in part.warnings))
     front = [*notices.synthetic(basis), *notices.in_brief(main.doubts, warnings, _MOST_DOUBTS, _LONGEST_DOUBT)]
@@ -28,7 +28,10 @@ def digest(basis: ReportBasis, parts: Sequence[Findings]) -> Report:
 
 
 def overview(basis: ReportBasis, parts: Sequence[Findings]) -> tuple[list[Block], list[Block]]:
-    """For a notebook: the doubts, and the main finding with its first pictures; and all other words, to be folded."""
+    """A command's findings for a notebook, as (blocks to show, blocks to fold).
+
+    Shown are the doubts, and the main finding with its first pictures. All other words are folded.
+    """
     main, *others = parts
     warnings = dict.fromkeys(warning for part in parts for warning in part.warnings)
     shown: list[Block] = [Heading(main.title), *notices.synthetic(basis), *map(notices.in_full, main.doubts)]
@@ -50,6 +53,6 @@ def _first_pictures(pictures: Layout, part: Findings) -> list[Block]:
 
 
 def _words(part: Findings) -> list[Block]:
-    """Its sentences up to the first technical one, on which the later ones may lean."""
+    """A part's title and sentences, up to the first technical one, on which the later ones may depend."""
     said = [Paragraph(sentence) for sentence in itertools.takewhile(plain.is_plain, part.sentences)]
     return [Heading(part.title), *said] if said else []

@@ -65,7 +65,7 @@ class Layout:
         return Exhibit(replace(part, maps=(), charts=()), [*self.maps(part.maps), *chart_pairs(part.charts)])
 
     def load_matplotlib(self) -> None:
-        """Import now what the first map would."""
+        """Import matplotlib ahead of time, which the first map would otherwise do."""
         _ = self._painter
 
     def _half_map(self, picture: Map) -> list[Block]:

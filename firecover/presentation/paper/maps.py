@@ -58,7 +58,7 @@ class MapPainter:
         self._shared: dict[tuple[object, ...], _SharedLayers] = {}
 
     def draw(self, picture: Map, frame: MapFrame, width_mm: float, named: Sequence[str] = ()) -> bytes:
-        """The map as a PNG file, to be printed at this width. Places that are `named` are the first named on it."""
+        """The map as a PNG file, to be printed at this width. The places in `named` are labelled before any other."""
         dpi = frame.width / width_mm * canvas.MM_AN_INCH
         with _blank_map(frame, dpi) as figure:
             self.paint(figure, picture, frame, named)
@@ -90,14 +90,14 @@ class MapPainter:
 
     def _shared_layers(self, frame: MapFrame) -> _SharedLayers:
         grid = frame.grid
-        land = _traced(frame, [grid.merged(slice(None))])
+        land = _path_of_shapes(frame, [grid.merged(slice(None))])
         with _blank_map(frame, POINTS_AN_INCH) as figure:  # where a point is a pixel
             figure.patch.set_visible(False)
-            _add_path(figure, _traced(frame, self._backdrop.roads), edgecolor=_ROAD, linewidth=_ROAD_PIXELS)
+            _add_path(figure, _path_of_shapes(frame, self._backdrop.roads), edgecolor=_ROAD, linewidth=_ROAD_PIXELS)
             is_patchy = np.count_nonzero(land.codes == Path.MOVETO) > _MANY_PIECES
             _add_path(figure, land, edgecolor=_FAINT_EDGE if is_patchy else _EDGE, linewidth=_EDGE_PIXELS)
             if grid is self._backdrop.grid:
-                districts = _traced(frame, [grid.merged(cells) for cells in self._backdrop.districts])
+                districts = _path_of_shapes(frame, [grid.merged(cells) for cells in self._backdrop.districts])
                 _add_path(figure, districts, edgecolor=_EDGE, linewidth=_EDGE_PIXELS)
             image = np.array(canvas.rendered(figure))
         xy, cell = shapely.get_coordinates(grid.planar_shapes, return_index=True)
@@ -183,8 +183,11 @@ def _path(xy: Array, line: Array) -> Path:
     return Path(xy, np.where(np.diff(line, prepend=-1) != 0, Path.MOVETO, Path.LINETO).astype(Path.code_type))
 
 
-def _traced(frame: MapFrame, shapes: Any) -> Path:
-    """The lines and rings of shapes in degrees. A hole runs against its outer ring, so that it stays unfilled."""
+def _path_of_shapes(frame: MapFrame, shapes: Any) -> Path:
+    """The lines and rings of shapes in degrees, as one path in pixels.
+
+    A hole runs against its outer ring, so that it stays unfilled.
+    """
     parts = shapely.get_parts(shapely.get_parts(np.array(shapes, dtype=object)))
     is_area = shapely.get_dimensions(parts) == 2
     lines = np.r_[shapely.get_rings(shapely.normalize(parts[is_area])), parts[~is_area]]
@@ -198,7 +201,7 @@ def _add_path(figure: Figure, path: Path, **look: Any) -> None:
 
 
 def _add_cells(figure: Figure, layer: Cells, shared: _SharedLayers) -> None:
-    """One path for each colour, within which no seams show."""
+    """Fill the cells with one path for each colour, within which no seams show."""
     corners: Any = shared.cell_corners
     codes = np.asarray(layer.codes)[shared.cell_of_corner]
     for code, (_, colour) in enumerate(layer.legend):
@@ -208,7 +211,7 @@ def _add_cells(figure: Figure, layer: Cells, shared: _SharedLayers) -> None:
 def _add_shapes(figure: Figure, layer: Shapes, frame: MapFrame) -> None:
     colours, shapes = np.array(layer.colours()), np.array(layer.shapes, dtype=object)
     for colour in dict.fromkeys(layer.colours()):
-        path = _traced(frame, shapes[colours == colour])
+        path = _path_of_shapes(frame, shapes[colours == colour])
         if layer.fill:
             _add_path(figure, path, facecolor=colour, alpha=layer.fill)
         _add_path(figure, path, edgecolor=colour, linewidth=layer.width * _POINTS_A_LINE_WIDTH)
@@ -225,6 +228,7 @@ def _add_dots(figure: Figure, xy: Array, radius_pt: float, colour: str, rim_pt: 
 
 
 def _add_marks(figure: Figure, layer: Marks, frame: MapFrame, *, is_crowded: bool) -> list[Bbox]:
+    """Draw a layer's points, and return the room that each takes."""
     xy = frame.from_degrees(layer.lon, layer.lat)
     radius_pt = layer.size * _POINTS_A_MARK_SIZE * (0.7 if is_crowded else 1)
     room = _add_dots(figure, xy, radius_pt, layer.colour, 0.5)
@@ -234,6 +238,7 @@ def _add_marks(figure: Figure, layer: Marks, frame: MapFrame, *, is_crowded: boo
 
 
 def _add_numbered_marks(figure: Figure, layer: Marks, frame: MapFrame) -> list[Bbox]:
+    """Draw a layer's points with their captions, and return the room that each takes."""
     radius = _CAPTIONED_RADIUS_PT * _point(figure)
     places = _set_apart(frame.from_degrees(layer.lon, layer.lat), 1.7 * radius)
     room = []
@@ -244,7 +249,7 @@ def _add_numbered_marks(figure: Figure, layer: Marks, frame: MapFrame) -> list[B
 
 
 def _set_apart(xy: Array, least: float) -> Array:
-    """Each point moved just so far from the first that it would cover, so that both numbers can be read."""
+    """The points, each moved to `least` from the nearest earlier one if it is closer, so that both can be read."""
     placed = xy.copy()
     for position in range(1, len(xy)):
         offsets = placed[position] - placed[:position]

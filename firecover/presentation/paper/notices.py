@@ -20,7 +20,7 @@ TOPICS: dict[About, str] = {
 
 
 def synthetic(basis: ReportBasis) -> list[Block]:
-    """A line that says so, if any of the data is the demo's."""
+    """A line that says that the data is synthetic, if any of it is the demo's."""
     if not basis.demo:
         return []
     if basis.own_log:

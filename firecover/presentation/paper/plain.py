@@ -81,7 +81,7 @@ def texts(blocks: Sequence[Block]) -> Iterator[str]:
 
 
 def word_count(blocks: Sequence[Block]) -> int:
-    """By the strictest count, in which 4:00 is two words."""
+    """How many words the blocks show, by the strictest count, in which 4:00 is two."""
     return sum(len(_WORD.findall(text)) for text in texts(blocks))
 
 

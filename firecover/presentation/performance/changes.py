@@ -61,7 +61,7 @@ def change_sentences(change: StationChange) -> list[str]:
         what = f"The log shows no station opening, closing or moving {when}."
     if effect is None:
         return [what, "Too few calls have arrival times, before and after, to measure an effect."]
-    said = [what, _recorded(effect, "In the affected area" if change.stations else "Over the whole service")]
+    said = [what, _effect_sentences(effect, "In the affected area" if change.stations else "Over the whole service")]
     if not change.stations:
         return [*said, "Name the stations that changed in performance.changed_stations, to compare them with the rest."]
     if effect.predicted_s is not None:
@@ -72,7 +72,8 @@ def change_sentences(change: StationChange) -> list[str]:
     return [*said, f"Arrivals were {phrases.listed(sides)}."] if sides else said
 
 
-def _recorded(effect: Effect, where: str) -> str:
+def _effect_sentences(effect: Effect, where: str) -> str:
+    """Sentences on the recorded mean arrival before and after, and on the effect with its range."""
     low, high = effect.range_s
     area = effect.area
     said = f"{where} the average arrival went from {phrases.clock(area.before_s)} to {phrases.clock(area.after_s)}."

@@ -62,12 +62,13 @@ def _shown_clocks(found: RecordedTimes) -> list[Clock]:
     return [clock for clock in ENDS if clock in TABLED or needed]
 
 
-def _timed(found: RecordedTimes, clocks: list[Clock]) -> dict[Clock, StageFigures]:
+def _timed_stages(found: RecordedTimes, clocks: list[Clock]) -> dict[Clock, StageFigures]:
+    """The figures of those of these clocks for which any call has a time."""
     return {clock: found.overall[clock] for clock in clocks if clock in found.overall and found.overall[clock].calls}
 
 
 def _sentences(found: RecordedTimes, shown: list[Clock]) -> list[str]:
-    timed = _timed(found, shown)
+    timed = _timed_stages(found, shown)
     if not timed:
         return [
             "The log has no usable dispatch or arrival times, so response times are not recorded. Export it with "
@@ -108,12 +109,14 @@ def standard_sentences(found: RecordedTimes) -> list[str]:
 
 
 def _topic(verdict: TargetVerdict) -> str:
+    """What a target is about, in words: a stage before travel, or else the unit or force that is to arrive."""
     if ENDS[verdict.target.clock][1] != "arrival":
         return CLOCK_NAMES[verdict.target.clock]
     return f"the {_ARRIVALS[verdict.target.arrival].lower()}"
 
 
 def _ranking(found: RecordedTimes, grouping: str) -> list[str]:
+    """A sentence on the groups whose share on time stands out, or that none does; nothing if it cannot be told."""
     groups = found.by.get(grouping, {})
     lowest, highest = _standing_out(groups)
     if found.on_time is None or len(groups) < 2:
@@ -129,7 +132,7 @@ def _ranking(found: RecordedTimes, grouping: str) -> list[str]:
 
 
 def _standing_out(groups: dict[str, GroupTimes]) -> tuple[str | None, str | None]:
-    """The groups whose share on time is lowest and highest, of those that chance does not explain."""
+    """Of the groups whose share on time chance does not explain, the lowest and the highest, by name or None."""
     names, calls = list(groups), np.array([each.on_time.calls for each in groups.values()])
     shares = np.nan_to_num([each.on_time.within for each in groups.values()])
     low, high = chance.standing_out(shares * calls, calls)
@@ -168,14 +171,14 @@ def _verdict_row(verdict: TargetVerdict) -> dict[str, Any]:
 def _metrics(found: RecordedTimes, shown: list[Clock]) -> list[Metric]:
     metrics = [
         Metric(f"{words.STAGE_TITLES[clock]}, 9 in 10", words.time(each.p90_s))
-        for clock, each in _timed(found, shown).items()
+        for clock, each in _timed_stages(found, shown).items()
     ]
     return metrics if found.on_time is None else [Metric("On time", f"{found.on_time.share:.1%}"), *metrics]
 
 
 def _breakdown_tables(found: RecordedTimes, shown: list[Clock], *, in_report: bool) -> list[Table]:
     """A table to read for each grouping, and one that holds every figure of them all."""
-    clocks = list(_timed(found, shown))
+    clocks = list(_timed_stages(found, shown))
     tables = []
     every = [{"by": "all", "group": "all", **words.stage_figures(clock, found.overall[clock])} for clock in clocks]
     for name, groups in found.by.items():
@@ -222,7 +225,7 @@ def _charts(found: RecordedTimes) -> list[Chart]:
 
 
 def _stages_chart(found: RecordedTimes) -> Chart | None:
-    timed = _timed(found, _shown_clocks(found))
+    timed = _timed_stages(found, _shown_clocks(found))
     held = {clock: each for clock, each in timed.items() if np.isfinite(each.within)}
     if len(held) < 2:
         return None
@@ -287,7 +290,7 @@ def _notes(found: RecordedTimes) -> list[str]:
         unit = "engine, truck or squad" if calls.squads_only else "unit"
         said.append(f"Left out because no {unit} is recorded as arriving: {phrases.plural(calls.unattended, 'call')}.")
     said.append("Each stage's percentile comes from its own plausible times, so the stages do not add up to the total.")
-    for clock, each in _timed(found, _shown_clocks(found)).items():
+    for clock, each in _timed_stages(found, _shown_clocks(found)).items():
         with_them, removed = found.with_long_times.get(clock, each), calls.removed[clock]
         if words.time(with_them.p90_s) != words.time(each.p90_s):
             said.append(
@@ -298,7 +301,7 @@ def _notes(found: RecordedTimes) -> list[str]:
     stated = {each.target.clock for each in found.verdicts if each.target.arrival == "first"}
     implied = [
         f"{CLOCK_NAMES[clock]} {words.limits(each.limits_s)}"
-        for clock, each in _timed(found, _shown_clocks(found)).items()
+        for clock, each in _timed_stages(found, _shown_clocks(found)).items()
         if each.limits_s and clock not in stated
     ]
     if implied:

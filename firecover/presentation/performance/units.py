@@ -20,7 +20,13 @@ _KINDS = {"squad": "fire unit", "ambulance": "ambulance", "other": "other"}
 
 
 def units_findings(second: LaterArrival | None, forces: Forces, busy: RecordedWorkload) -> Findings:
-    """The second unit, the full force and the workload; and which of them the log cannot show."""
+    """The second unit, the full force and the workload; and which of them the log cannot show.
+
+    Args:
+        second: The second fire unit's arrivals; None if the log cannot show them.
+        forces: The full force's arrivals, by class of call.
+        busy: The recorded utilisation, simultaneous calls and first-due reliability.
+    """
     parts = {
         "second units": _second_units(second),
         "the effective response force": _forces(forces),

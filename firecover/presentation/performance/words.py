@@ -25,6 +25,7 @@ OF_CLOCK: dict[Clock, str] = {
 
 
 def time(seconds: float) -> str:
+    """A time as m:ss, or "not recorded"."""
     return phrases.clock(seconds) if np.isfinite(seconds) else NOT_RECORDED
 
 
@@ -34,13 +35,14 @@ def limits(limits_s: Sequence[float]) -> str:
 
 
 def within(limits_s: Sequence[float], clock: Clock) -> str:
+    """The limit and its clock in words, such as "within 4:00 of travel"."""
     if len(limits_s) == 1:
         return f"within {limits(limits_s)} {OF_CLOCK[clock]}"
     return f"within their limit ({limits(limits_s)} {OF_CLOCK[clock]})"
 
 
 def number(value: float | None) -> float | None:
-    """For the summary, where a figure that is not recorded is null."""
+    """A figure rounded for the summary; None, and so null, if it is not recorded."""
     return round(float(value), 6) if value is not None and np.isfinite(value) else None
 
 
@@ -57,7 +59,7 @@ def stage_row(clock: Clock, found: StageFigures | None) -> dict[str, Any]:
 
 
 def stage_figures(clock: Clock, found: StageFigures) -> dict[str, Any]:
-    """The same line with its times in seconds too, for a spreadsheet."""
+    """A `stage_row` with its times in seconds too, for a spreadsheet."""
     return stage_row(clock, found) | {"p90_s": round(found.p90_s, 1), "mean_s": round(found.mean_s, 1)}
 
 

@@ -25,7 +25,7 @@ _SHOWN, _OFFERED = 8, 200
 
 
 def section() -> None:
-    """Draws nothing unless some call has an address and no point."""
+    """Draw the section on addresses; nothing unless some call has an address and no point."""
     with st.container():
         if not computed(addresses.are_wanted):
             return
@@ -91,6 +91,7 @@ def _outcome(result: Placing) -> None:
 
 
 def _correct(result: Placing) -> None:
+    """Draw the choice of an address that was not found, and the ways to correct it."""
     if len(rows := result.unplaced[:_OFFERED].set_index("address")):
         calls = rows["calls"].to_dict()
         address = st.selectbox(
@@ -98,20 +99,22 @@ def _correct(result: Placing) -> None:
         )
         left, right = st.columns(2, gap="medium")
         with left:
-            _in_words(address, str(rows.loc[address, "street"]))
+            _correct_in_words(address, str(rows.loc[address, "street"]))
         with right:
-            _on_the_map(address)
+            _correct_on_the_map(address)
     settings.setting("placing.corrections", _PLACE)
 
 
 def _store(typed: str, meant: str | None) -> None:
+    """Keep the correction that an address or street, as `typed` in the log, is the one `meant`."""
     current = session()
     if meant:
         current.change({"placing.corrections": {**current.study.placing.corrections, typed: meant}})
         current.revision += 1
 
 
-def _in_words(address: str, street: str) -> None:
+def _correct_in_words(address: str, street: str) -> None:
+    """Draw the boxes that correct an address by its street's name, or by another address."""
     revision = session().revision
     known = computed(lambda work: directory.known_streets(work).directory)
     if street and known is not None:
@@ -132,7 +135,8 @@ def _in_words(address: str, street: str) -> None:
     )
 
 
-def _on_the_map(address: str) -> None:
+def _correct_on_the_map(address: str) -> None:
+    """Draw a map on which a click places the address."""
     if (grid := computed(city.grid)) is None:
         return
 

@@ -68,6 +68,7 @@ def every_class(found: Findings) -> None:
 
 
 def _editor(table: pd.DataFrame, label: str, path: str, classes: Sequence[str]) -> None:
+    """Draw a form for the `class` of each row, whose changes go to the setting at `path`, keyed by column `label`."""
     table, current = table[:_MOST_EDITED], session()
     with st.form(f"classes:{path}", border=False):
         choice = st.column_config.SelectboxColumn("class", options=sorted({*classes, *table["class"]}), required=True)

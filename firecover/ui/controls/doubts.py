@@ -21,7 +21,7 @@ _DOWNLOAD = ("osm", "travel.refresh_osm")
 
 
 def beside_their_controls(found: Sequence[Doubt], place: str) -> None:
-    """For the check of the data, where settling doubts is the point."""
+    """Draw each doubt beside its control: for the check of the data, where settling doubts is the point."""
     with st.container():
         for number, doubt in enumerate(found):
             left, right = st.columns([3, 2], vertical_alignment="center")
@@ -85,7 +85,10 @@ def control(setting: str, place: str) -> None:
 
 
 def _columns(path: list[str], place: str) -> None:
-    """`path` is a file's role and perhaps a part. Without either, the doubt is about the column of a log's zones."""
+    """Draw the form for a file's columns, or the box to upload that file if the study lacks it.
+
+    `path` is a file's role and perhaps a part. Without either, the doubt is about the column of a log's zones.
+    """
     role, *parts = path or ["incidents", "zone"]
     if not session().workspace().has(role):
         uploads.box(role, f"Your own file: {Study.model_fields[role].title}", place)
@@ -94,6 +97,8 @@ def _columns(path: list[str], place: str) -> None:
 
 
 def _stations(place: str) -> None:
+    """Draw a button that opens the editor of stations on the Data page."""
+
     def open_editor() -> None:
         st.session_state[f"fold:{STATIONS_FOLD}"] = True
 

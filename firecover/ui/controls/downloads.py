@@ -28,6 +28,7 @@ def refresh(place: str) -> None:
 
 
 def switch() -> None:
+    """Draw the toggle for downloading from OpenStreetMap, and while it is on the button to refresh."""
     with st.container(horizontal=True, vertical_alignment="center"):
         settings.setting("osm")
         st.caption("This sends OpenStreetMap's server the area's bounding box, and nothing else.")

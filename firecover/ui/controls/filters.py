@@ -40,15 +40,19 @@ def listing(counted: Sequence[FilterCount]) -> None:
 
 
 def _switch_off(chosen: Filter) -> None:
-    """A filter without values keeps every row, and so overrides a format's or a mapping's on its column."""
+    """Bring back the rows that a filter leaves out.
+
+    One on a column is replaced by a filter without values, which keeps every row and so overrides a format's or a
+    mapping's on that column.
+    """
     current = session()
     if chosen.column is None:
         current.change({_FILTERS: [other for other in current.study.reading.filters if other != chosen]})
     else:
-        current.change({_FILTERS: _in_place_of(Filter(column=chosen.column))} | _UNSET.get(chosen.reason, {}))
+        current.change({_FILTERS: _filters_with(Filter(column=chosen.column))} | _UNSET.get(chosen.reason, {}))
 
 
-def _in_place_of(new: Filter) -> list[Filter]:
+def _filters_with(new: Filter) -> list[Filter]:
     """The study's filters, with this one for its column or for the period."""
     return [*(old for old in session().study.reading.filters if old.column != new.column), new]
 
@@ -88,7 +92,7 @@ def _period(key: str) -> None:
         if first and last and last < first:
             messages.error("The last day comes before the first. Correct one of them.")
         else:
-            settings.apply({_FILTERS: _in_place_of(Filter(reason="outside the period", first=first, last=last))})
+            settings.apply({_FILTERS: _filters_with(Filter(reason="outside the period", first=first, last=last))})
 
 
 def _values(column: str, key: str) -> None:
@@ -106,4 +110,4 @@ def _values(column: str, key: str) -> None:
         for label, rule in ((_LEAVE_OUT, "leave_out"), (_KEEP, "keep")):
             if st.button(label, key=f"{key}:{rule}", disabled=not values):
                 new = Filter.model_validate({"reason": f"left out by {column}", "column": column, rule: values})
-                settings.apply({_FILTERS: _in_place_of(new)})
+                settings.apply({_FILTERS: _filters_with(new)})

@@ -25,7 +25,7 @@ _USUAL_YEAR, _USUAL_SIZE = 2035, 500.0
 
 
 def section() -> None:
-    """Draw it all. The programme is shown only when there is a horizon."""
+    """Draw the whole section. The programme is shown only when there is a horizon."""
     st.subheader("The town to come", anchor="growth", divider="gray")
     _horizon()
     fold("Developments", "add_home", _developments)
@@ -83,6 +83,7 @@ def _developments() -> None:
 
 
 def _add(cell: str) -> None:
+    """Add a development in the clicked cell, of the size and year that were entered."""
     current, state = session(), st.session_state
     held, unit = current.study.growth.developments, state["development-unit"]
     names = {each.name for each in held}

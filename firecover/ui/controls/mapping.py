@@ -49,7 +49,7 @@ def screen(unusable: Mapping[str, str]) -> None:
         st.markdown("**Fields.** Change any column that is wrong.")
         _fields(file)
     with right:
-        _unused(file)
+        _list_unused_columns(file)
         if found.unit_kinds is not None:
             st.markdown("**Kinds of unit.** A “Rescue” is an ambulance in some departments.")
             unit_kinds()
@@ -65,7 +65,7 @@ def screen(unusable: Mapping[str, str]) -> None:
 
 
 def _mapping(work: Workspace, unusable: Mapping[str, str]) -> MappingCheck | None:
-    """None if not even the columns can be read; the page has shown why."""
+    """The check of the log's mapping; None if not even the columns can be read. The page has then shown why."""
     try:
         return mapping_check(uploads.without(work, unusable.keys() - {"incidents"}))
     except USER_ERRORS:
@@ -73,7 +73,10 @@ def _mapping(work: Workspace, unusable: Mapping[str, str]) -> MappingCheck | Non
 
 
 def _chosen_file(read: Sequence[FileReport]) -> FileReport:
-    """Files with the same columns are read alike, so only the first of each is offered."""
+    """The file to show, which the user picks if their columns differ.
+
+    Files with the same columns are read alike, so only the first of each is offered.
+    """
     unlike = {file.name: file for file in {frozenset(file.columns): file for file in reversed(read)}.values()}
     if len(unlike) == 1:
         return read[0]
@@ -121,7 +124,7 @@ def _unused_in(file: FileReport) -> list[str]:
     return sorted((name for name in file.columns if name not in used), key=lambda name: not file.samples.get(name))
 
 
-def _unused(file: FileReport) -> None:
+def _list_unused_columns(file: FileReport) -> None:
     unused = _unused_in(file)
     st.markdown("**Unused columns**" if unused else "**Every column is used.**")
     with st.container(gap="xxsmall", height=350 if len(unused) > _MOST_ROWS else "content", border=False):

@@ -72,7 +72,7 @@ _COLUMN_PARTS = {
 
 
 def choice(path: str, option: Any) -> str:
-    """One choice of the setting at `path`."""
+    """The app's label for one choice of the setting at `path`."""
     known = _BY_SETTING.get(path, {}).get(option) or _ANYWHERE.get(option)
     return known or label(str(option))
 
@@ -82,5 +82,5 @@ def label(name: str) -> str:
 
 
 def column_part(part: str) -> str:
-    """The part that a column can play in a file."""
+    """The app's label for a part that a column can play in a file, such as "lat"."""
     return _COLUMN_PARTS.get(part) or label(part)

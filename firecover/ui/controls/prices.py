@@ -18,7 +18,7 @@ _PARTS = {"capital": "To build or buy", "life_years": "Lasts (years)", "running"
 _WIDTHS = (4, 3, 2, 3)
 
 
-def _in_force() -> PriceList:
+def _prices_in_force() -> PriceList:
     """The study's prices, or the demo's examples. Prices that the options refuse are shown too, to be corrected."""
     current = session()
     try:
@@ -30,7 +30,7 @@ def _in_force() -> PriceList:
 
 def form() -> bool:
     """One row a kind of option. Returns whether new prices were taken into the study."""
-    current, in_force = session(), _in_force()
+    current, in_force = session(), _prices_in_force()
     labels: dict[str, str] = {kind: PRICES[kind] for kind in prices.PRICED_KINDS}
     labels |= {each.name: each.name for each in current.study.scenarios if each.name != current.chosen}
     with st.form(f"prices:{current.revision}", border=False):
@@ -45,7 +45,7 @@ def form() -> bool:
                 place.markdown(f"**{heading}**")
             entered = {name: _row(name, label, in_force.prices.get(name)) for name, label in labels.items()}
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            budget = st.number_input("Yearly budget", 0.0, None, _shown(in_force.budget), 100_000.0, "%.0f")
+            budget = st.number_input("Yearly budget", 0.0, None, _float_or_none(in_force.budget), 100_000.0, "%.0f")
             interest = st.number_input("Interest (% a year)", 0.0, 50.0, 100 * in_force.interest, 0.5, "%g")
             if not st.form_submit_button("Use these prices", type="primary"):
                 return False
@@ -61,11 +61,12 @@ def form() -> bool:
         )
 
 
-def _shown(value: float | None) -> float | None:
+def _float_or_none(value: float | None) -> float | None:
     return None if value is None else float(value)
 
 
 def _row(name: str, label: str, price: Price | None) -> dict[str, Any]:
+    """Draw the inputs for one option's price, and return the parts that are filled in."""
     first, *places = st.columns(_WIDTHS, vertical_alignment="center")
     first.markdown(plain(label))
     entered = {}
@@ -73,7 +74,7 @@ def _row(name: str, label: str, price: Price | None) -> dict[str, Any]:
         entered[part] = place.number_input(
             plain(f"{label}: {heading}"),
             min_value=0.0,
-            value=None if price is None else _shown(getattr(price, part)),
+            value=None if price is None else _float_or_none(getattr(price, part)),
             step=1.0 if part == "life_years" else 10_000.0,
             format="%.0f",
             key=f"price:{name}:{part}:{session().revision}",

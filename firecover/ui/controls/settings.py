@@ -129,7 +129,7 @@ def _number(path: str, kind: type, optional: bool, place: str) -> None:
 
 
 def _many_values(path: str, kind: Any, place: str) -> None:
-    """A table that can grow; or, for what is too deep for one, its text."""
+    """Draw the form for a nested setting: a table that can grow, or JSON if it is nested too deeply for one."""
     field, current = field_of(path), session()
     value, columns = current.study.get(path), nested.columns_of(kind)
     key = f"values:{path}{place}:{current.revision}"
@@ -161,7 +161,7 @@ def _column(kind: Any, heading: str) -> Any:
 
 
 def accepted(changes: Mapping[str, Any]) -> bool:
-    """Take what a form holds into the study; or say, right here, why it cannot be used."""
+    """Take what a form holds into the study and return True; or show why it cannot be used, and return False."""
     if not session().change(changes, "form"):
         messages.refusal("form")
         return False
@@ -176,7 +176,7 @@ def apply(changes: Mapping[str, Any]) -> None:
 
 
 def paths_under(*paths: str) -> list[str]:
-    """The settings themselves, where a section's name stands for all of its settings."""
+    """The paths of these settings, with a section's name standing for all of its own; less those in the sidebar."""
     every = []
     for path in paths:
         value = session().study.get(path)
@@ -185,7 +185,7 @@ def paths_under(*paths: str) -> list[str]:
 
 
 def group(*paths: str) -> None:
-    """Single values a few abreast, and then the tables."""
+    """Draw these settings: single values a few abreast, and then the tables."""
     every = paths_under(*paths)
     tables = [path for path in every if nested.is_nested(nested.bare(field_of(path).annotation))]
     singles = [path for path in every if path not in tables]

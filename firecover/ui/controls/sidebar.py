@@ -62,7 +62,7 @@ def _weighting() -> None:
 
 
 def _counts_every_emergency() -> bool:
-    """Whether that is the default for this log. One that cannot be read is refused by the page."""
+    """Whether this log's default is to count every emergency call; False if it is unreadable, as the page will say."""
     try:
         return yardstick.counts_every_emergency(session().workspace().but({"weighting": None}))
     except USER_ERRORS:
@@ -74,7 +74,7 @@ def _standard() -> None:
     arguments = settings.bound_choice("standard", current.study.standard, get_args(field_of("standard").annotation))
 
     def choose() -> None:
-        """The standard's limit takes over from the slider's, and one's own starts as a copy of the last."""
+        """Take the standard chosen, whose limit replaces the slider's. A custom one starts as a copy of the last."""
         changes = {"standard": st.session_state[arguments["key"]], "minutes": None}
         if changes["standard"] == "custom" and not current.study.own_standard.targets:
             changes["own_standard"] = standards.chosen(current.workspace()).model_dump(exclude={"label"})

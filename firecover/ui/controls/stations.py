@@ -74,6 +74,7 @@ def editor() -> None:
 
 
 def _click(target: str) -> None:
+    """Select the station that was clicked, or take a clicked cell as its new place."""
     session().revision += 1
     if target.startswith(_MARK):
         st.session_state[_SELECTED] = target.removeprefix(_MARK)
@@ -89,7 +90,7 @@ def _form(name: str, rows: pd.DataFrame) -> None:
     if name != _NEW:
         row = rows.loc[name]
         known = {"lat": round(row["lat"], 5), "lon": round(row["lon"], 5), "kind": row["kind"], "units": row["units"]}
-        st.caption(plain(_standing(row)))
+        st.caption(plain(_status_sentence(row)))
     lat, lon = st.session_state.get(_CLICKED, (known["lat"], known["lon"]))
     units, kinds = max(int(known["units"] or 1), 1), list(names.STATION_KINDS)
     with st.form(f"station:{name}:{lat}:{lon}:{current.revision}", border=False):
@@ -123,7 +124,8 @@ def _buttons(name: str, in_service: bool) -> None:
             settings.apply({CORRECTIONS: {other: given for other, given in corrections.items() if other != name}})
 
 
-def _standing(row: Any) -> str:
+def _status_sentence(row: Any) -> str:
+    """A sentence on whether a station is in service, left out or inferred."""
     if not row["in_service"]:
         return "Left out of today's stations."
     if not row["inferred"]:
@@ -135,7 +137,7 @@ def _standing(row: Any) -> str:
 
 def _map(rows: pd.DataFrame, selected: str) -> Map:
     def marks(title: str, colour: str, chosen: pd.DataFrame, size: float = 7) -> Marks:
-        tips = [f"{name}\n{_standing(row)}" for name, row in chosen.iterrows()]
+        tips = [f"{name}\n{_status_sentence(row)}" for name, row in chosen.iterrows()]
         return Marks(
             title, colour, chosen["lon"], chosen["lat"], tips, size, ids=[_MARK + name for name in chosen.index]
         )

@@ -24,9 +24,10 @@ _JUDGED_LAST = ("stations", "incidents")
 
 
 def keep_replies() -> None:
-    """Streamlit 1.68 discards its unsent reply to a starting upload when a run begins, and that file never comes.
+    """Stop Streamlit from losing an upload that starts as a run begins.
 
-    No option governs this, so the reply joins Streamlit's private set of the messages that it keeps, if it has one.
+    Streamlit 1.68 discards its unsent reply to a starting upload when a run begins, and that file never comes. No
+    option governs this, so the reply joins Streamlit's private set of the messages that it keeps, if it has one.
     """
     names = vars(forward_msg_queue)
     if "_LIFECYCLE_MSG_TYPES" in names:
@@ -34,7 +35,7 @@ def keep_replies() -> None:
 
 
 def _key(role: str, place: str) -> str:
-    """A box gets a new key, and so is emptied, each time that its files are taken."""
+    """A box's widget key. It changes, which empties the box, each time that its files are taken."""
     name = f"{_PREFIX}:{role}:{place}"
     return f"{name}:{session().taken.setdefault(name, 0)}"
 
@@ -56,7 +57,7 @@ def take() -> None:
 
 
 def _release(uploaded: list[Any]) -> None:
-    """Streamlit would keep its own copy of each file until the session ends."""
+    """Drop Streamlit's own copy of each file, which it would keep until the session ends."""
     context = get_script_run_ctx()
     if context is not None and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
         for file in uploaded:
@@ -67,7 +68,7 @@ def vet() -> dict[str, str]:
     """Read the study's files. Returns why each role's cannot be used, which its box then shows."""
     current = session()
     if (study := current.study) != current.vetted:
-        current.unusable, current.vetted = computed(_unusable) or {}, study
+        current.unusable, current.vetted = computed(_unusable_files) or {}, study
     return current.unusable
 
 
@@ -76,7 +77,8 @@ def without(work: Workspace, roles: Any) -> Workspace:
     return work.but({role: Study.model_fields[role].default for role in roles})
 
 
-def _unusable(work: Workspace) -> dict[str, str]:
+def _unusable_files(work: Workspace) -> dict[str, str]:
+    """Why each role's files cannot be used, by role: they cannot be read, or are of another place."""
     found: dict[str, str] = {}
     for role in filter(work.has, (*(role for role in FILE_ROLES if role not in _JUDGED_LAST), *_JUDGED_LAST)):
         try:

@@ -26,7 +26,7 @@ def altair_chart(chart: Chart) -> Any:
     base = alt.Chart(data, height=_HEIGHT).encode(color=_colour(names), tooltip=tips)
     if chart.kind == "bars":
         return _bars(chart, data, base)
-    base = base.encode(x=_across(chart), y=alt.Y("y:Q", **_values(chart)))
+    base = base.encode(x=_x_encoding(chart), y=alt.Y("y:Q", **_values(chart)))
     if chart.kind == "points":
         is_first = alt.datum.series == names[0]
         return base.mark_circle().encode(size=alt.condition(is_first, alt.value(22), alt.value(90)))
@@ -39,7 +39,7 @@ def altair_chart(chart: Chart) -> Any:
 def _bars(chart: Chart, data: pd.DataFrame, base: Any) -> Any:
     upright = _longest_label(chart) <= _LONG_LABEL
     if upright:
-        labels = {"x": _across(chart)}
+        labels = {"x": _x_encoding(chart)}
         bars = base.mark_bar().encode(**labels, y=alt.Y("y:Q", **_values(chart)))
         reach = {"y": "low:Q", "y2": "high:Q"}
     else:
@@ -58,13 +58,15 @@ def _longest_label(chart: Chart) -> int:
 
 
 def _values(chart: Chart) -> dict[str, Any]:
+    """The title, scale and axis with which Altair is to encode the chart's y."""
     axis = alt.Axis(format="%") if chart.percent else alt.Axis()
     ends = chart.least_range
     scale = alt.Scale(domain=list(ends)) if ends else alt.Scale(zero=chart.kind == "bars")
     return {"title": chart.y, "scale": scale, "axis": axis}
 
 
-def _across(chart: Chart) -> Any:
+def _x_encoding(chart: Chart) -> Any:
+    """Altair's encoding of the chart's x along the horizontal axis."""
     values = chart.data["x"]
     if not pd.api.types.is_numeric_dtype(values):
         angle = -35 if _longest_label(chart) > _SHORT_LABEL else 0

@@ -34,6 +34,7 @@ def answer(found: Findings, *, lead: bool = True) -> None:
 
 
 def _paragraph(sentences: Sequence[str], lead: bool) -> str:
+    """The sentences as Markdown: the first in bold if they `lead`, or else as a list if they are long."""
     first, *rest = map(plain, sentences)
     if lead:
         return f"**{first}**  \n{' '.join(rest)}"
@@ -49,7 +50,7 @@ def figures(metrics: Sequence[Metric]) -> None:
 
 
 def charts(shown: Sequence[Chart]) -> None:
-    """Two abreast."""
+    """Draw the charts two abreast."""
     for start in range(0, len(shown), 2):
         from firecover.ui.display.charts import altair_chart  # Altair is slow to import, and the first page has no use
 

@@ -25,7 +25,7 @@ _TURNS = Turns(environment.most_jobs())
 
 
 class _Bar(Meter):
-    """Follows one job. Each time that it draws, Streamlit can stop a job whose visitor has moved on."""
+    """One job's progress bar. Each time that it draws, Streamlit can stop a job whose visitor has moved on."""
 
     def __init__(self, slot: Any, job: Job, stage: str) -> None:
         super().__init__()
@@ -82,7 +82,7 @@ def start_computing_ahead(tasks: Sequence[Task]) -> None:
 
 
 def stop_computing_ahead(page: Hashable) -> None:
-    """Leave the server to this page. A step that is under way for it is awaited, and not begun again."""
+    """Stop computing other pages' answers. A step under way for this page is awaited, and not begun again."""
     current, slot = session(), st.empty()
     lookahead, current.lookahead = current.lookahead, None
     if lookahead is None:

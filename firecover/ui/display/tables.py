@@ -54,7 +54,7 @@ def browser(tables: Sequence[Table], key: str) -> None:
 
 
 def download(label: str, content: Any, name: str, key: str, **options: Any) -> None:
-    """`content` may be a function, so that the file is made only when it is asked for."""
+    """Draw a button that downloads the file `name`. `content` may be a function, called only on request."""
     st.download_button(
         label, content, name, key=f"download:{key}", on_click="ignore", icon=":material/download:", **options
     )

@@ -52,6 +52,7 @@ class Register:
 
 @functools.cache
 def _watched_register() -> Register:
+    """The server's one register. The first call starts the thread that releases departed sessions."""
     register, server = Register(), runtime.get_instance()
     # Once this has passed, Streamlit itself refuses to resume the session.
     grace_s = st.get_option("server.disconnectedSessionTTL") + _LOOK_EVERY_S

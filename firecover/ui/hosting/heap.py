@@ -19,6 +19,7 @@ _ALLOCATOR = {
 
 
 def share_between_threads() -> None:
+    """With glibc, make the threads and Arrow share a few heaps that return freed memory promptly."""
     if _GLIBC:
         for setting, value in _ALLOCATOR.items():
             _GLIBC.mallopt(setting, value)
@@ -35,5 +36,6 @@ def exempt_libraries() -> None:
 
 
 def give_back() -> None:
+    """With glibc, return the heap's free memory to the system."""
     if _GLIBC:
         _GLIBC.malloc_trim(0)

@@ -25,7 +25,7 @@ class _StoppedError(BaseException):
     """Not an Exception, so that no analysis can take it for a failure of its own."""
 
 
-class _Brake(Meter):
+class _StoppingMeter(Meter):
     """A workspace's meter that ends a thread's work, at its next step or check, once `should_stop` says so."""
 
     def __init__(self, should_stop: Callable[[], bool]) -> None:
@@ -53,7 +53,7 @@ class Lookahead:
         self.study = work.settings
         self._stopped = threading.Event()
         self._page: Hashable | None = None
-        work.meter = self._brake = _Brake(lambda: self._stopped.is_set() or not is_server_idle())
+        work.meter = self._brake = _StoppingMeter(lambda: self._stopped.is_set() or not is_server_idle())
         self._thread = threading.Thread(target=self._run, args=(work, tasks), name="lookahead", daemon=True)
         self._thread.start()
 
@@ -88,7 +88,7 @@ def is_under_way() -> bool:
 
 
 def _attempt(analysis: Callable[[Workspace], Any], work: Workspace) -> None:
-    """A page that cannot answer says why itself, when it is opened."""
+    """Run an analysis and only log a refusal, since a page that cannot answer says why itself when it is opened."""
     try:
         analysis(work)
     except USER_ERRORS as error:

@@ -23,6 +23,8 @@ class Job:
 
 
 class Turns:
+    """The queue, in which `places` jobs run at once. After `turn_s`, a job gives way to other visitors'."""
+
     def __init__(self, places: int, turn_s: float = _TURN_S) -> None:
         self._places, self._turn_s = places, turn_s
         self._running: list[Job] = []

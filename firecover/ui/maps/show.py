@@ -38,7 +38,10 @@ def one(picture: Map, key: str, size: tuple[int, int] = WHOLE, on_click: OnClick
                 on_click(picked[-1])
 
         def serve(layer: str, content: bytes) -> str:
-            """As for a download: the address is a hash of the content, and lasts while this visitor's page shows it."""
+            """Serve a layer's rows as a download is served, and return their address.
+
+            The address is a hash of the content, and lasts while this visitor's page shows it.
+            """
             address = runtime.get_instance().media_file_mgr.add(content, "application/json", f"{name}:{layer}")
             return f".{address}"
 
@@ -72,6 +75,7 @@ def several(maps: Sequence[Map], key: str, on_click: OnClick | None = None) -> N
 
 
 def _chosen_row(rows: list[list[Map]], key: str) -> int:
+    """Draw the choice between the rows of maps, and return the number of the one chosen."""
     groups_differ = len({row[0].group for row in rows}) == len(rows)
 
     def name(number: int) -> str:

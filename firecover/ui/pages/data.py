@@ -82,6 +82,7 @@ def _refused_log(unusable: Mapping[str, str]) -> None:
 
 
 def _check(unusable: Mapping[str, str]) -> Findings | None:
+    """Draw the check of the usable files, and return its findings; None if there are none."""
     for role in unusable:
         names = ", ".join(session().study.file_names(role))
         messages.error(f"{names} cannot be used. The reason is beside it, under “Your files”.")

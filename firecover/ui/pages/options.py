@@ -38,7 +38,7 @@ _ROW = Markup(
 
 
 @dataclass(frozen=True)
-class _Listed:
+class _ListedOption:
     """An option as it is listed. Its scenario bears its name."""
 
     scenario: Scenario
@@ -77,7 +77,7 @@ def section(top: Top | None = None) -> None:
         return
     with top.status:
         known = _without_choice(session().workspace()).known(plan.options)
-        latest = findings.requested(_LABEL, _scored, known, at_first_sight=True)
+        latest = findings.requested(_LABEL, _score_options, known, at_first_sight=True)
     if latest is not None and latest.is_current:
         top.show(latest.found)
     with st.container():
@@ -105,21 +105,22 @@ def _side_by_side(found: Findings, is_current: bool) -> None:
     st.markdown("\n".join(f"- {plain(sentence)}" for sentence in said))
     left, right = st.columns(2, gap="medium")
     with left:
-        _list(_listed(found), is_current)
+        _list(_listed_options(found), is_current)
     with right, st.container(key="chosen-option"):
-        _chosen()
+        _show_chosen_option()
 
 
 def _without_choice(work: Workspace) -> Workspace:
-    """The chosen option is kept as a scenario, but is no further option to score."""
+    """The workspace less the chosen option, which is kept as a scenario but is no further option to score."""
     return work.but({"scenarios": [each for each in work.settings.scenarios if each.name != session().chosen]})
 
 
-def _scored(work: Workspace) -> Findings:
+def _score_options(work: Workspace) -> Findings:
     return plan.options(_without_choice(work))
 
 
-def _listed(found: Findings) -> list[_Listed]:
+def _listed_options(found: Findings) -> list[_ListedOption]:
+    """The options to list, after the recommended package and the budget's best, where there are such."""
     rows, recommendation = list(found.summary["options"]), found.summary["recommendation"]
     package = found.summary["package"]
     if package is not None and len(package["options"]) > 1 and {*package["options"]} != {*recommendation["options"]}:
@@ -133,11 +134,13 @@ def _listed(found: Findings) -> list[_Listed]:
     listed = {}
     for row in rows:
         scenario = Scenario.model_validate(row["scenario"] | {"name": row["option"]})
-        listed[scenario.name] = _Listed(scenario, row["calls_gained_a_year"], row_words(row, found.summary["currency"]))
+        listed[scenario.name] = _ListedOption(
+            scenario, row["calls_gained_a_year"], row_words(row, found.summary["currency"])
+        )
     return list(listed.values())
 
 
-def _list(listed: list[_Listed], is_current: bool) -> None:
+def _list(listed: list[_ListedOption], is_current: bool) -> None:
     current = session()
     most = max((abs(option.calls) for option in listed), default=0) or 1
     for number, option in enumerate(listed):
@@ -156,7 +159,8 @@ def _list(listed: list[_Listed], is_current: bool) -> None:
             )
 
 
-def _chosen() -> None:
+def _show_chosen_option() -> None:
+    """Draw the chosen option's gain and map, or a hint to choose one."""
     study = session().study
     scenario = next((each for each in study.scenarios if each.name == study.scenario), None)
     if scenario is None:

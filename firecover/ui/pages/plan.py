@@ -36,7 +36,7 @@ def page() -> None:
     if not answering.begin():
         return
     top = _top()
-    found = computed(_soonest, "Choosing sites")
+    found = computed(_soonest_sites, "Choosing sites")
     if found is not None:
         _sites(found)
         _let_the_first_map_draw()
@@ -83,13 +83,13 @@ def _wait_for_the_demo() -> None:
 
 
 def _let_the_first_map_draw() -> None:
-    """The demo's results are at hand, and would all arrive at once. What is off the screen can wait for the map."""
+    """Pause once for the demo's first map to draw, since its results are at hand and would all arrive at once."""
     if session().study.demo and _HAS_SEEN_THE_MAP not in st.session_state:
         st.session_state[_HAS_SEEN_THE_MAP] = True
         time.sleep(_FIRST_MAP_S)
 
 
-def _soonest(work: Workspace) -> Findings:
+def _soonest_sites(work: Workspace) -> Findings:
     """The proven plan if it is at hand or takes no longer, and otherwise the quick one."""
     proven: Findings | None = work.known(plan.sites)
     return proven or plan.quick_sites(work) or plan.sites(work)

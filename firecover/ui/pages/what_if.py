@@ -23,11 +23,11 @@ _MODE, _NAME = "click-mode", "scenario-name"
 _LONGEST_SAVING_S = 1800.0
 
 
-def _unchanged(work: Workspace) -> Findings:
+def _what_if_unchanged(work: Workspace) -> Findings:
     return planning.what_if(work, DRAFT)
 
 
-AHEAD = (_unchanged,)
+AHEAD = (_what_if_unchanged,)
 
 
 def page() -> None:
@@ -69,11 +69,13 @@ def _toolbar() -> None:
 
 
 def _draft(scenario: Scenario) -> None:
+    """Make the scenario the latest draft, keeping the earlier ones for undo."""
     current = session()
     current.drafts, current.moving = [*current.drafts[-_MOST_UNDO:], scenario], None
 
 
 def _click(target: str) -> None:
+    """Pick the station to move, or else apply the click to the latest draft."""
     current = session()
     current.revision += 1
     if st.session_state.get(_MODE) == _MOVE and target.startswith(("station:", "added:")):
@@ -88,6 +90,7 @@ def _undo() -> None:
 
 
 def _keep() -> None:
+    """Keep the latest draft as a scenario, under the name that was typed."""
     current, name = session(), st.session_state[_NAME].strip()
     if name in ("", "optimum", "today"):
         current.refusals[_NAME] = "Give the scenario a name of its own; optimum and today are taken."
@@ -98,7 +101,7 @@ def _keep() -> None:
 
 
 def _crews() -> None:
-    """The parts of a scenario that are no place on the map."""
+    """Draw the form for the parts of a scenario that have no place on the map: units, staffing, aid and times saved."""
     if (plan := computed(today)) is None:
         return
     stations, draft = plan.stations, session().drafts[-1]
