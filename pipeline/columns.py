@@ -81,6 +81,7 @@ class FileReport:
 
 @functools.lru_cache(maxsize=4096)
 def tokens(name: str) -> str:
+    """A column's name as plain words, split at changes of case and at digits: "CallTime2" gives "call time 2"."""
     return words.plain(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)|(?<=\d)(?=[A-Z][a-z])", " ", name))
 
 
@@ -138,7 +139,16 @@ def is_vague(column: str, role: str) -> bool:
 
 @functools.lru_cache(maxsize=65_536)
 def rank(column: str, role: str) -> tuple[int, int] | None:
-    """How well a name fits a role, lower being better; None if it does not."""
+    """How well a column's name fits a role, lower being better; None if it does not.
+
+    Args:
+        column: The column's name.
+        role: A role of vocabulary/columns.csv, such as "arrival".
+
+    Returns:
+        The position among the role's names of the first that fits, and how many more characters the column's name has
+        (0 if it is that name).
+    """
     spaced, compact, bare = _forms(column)
     for priority, (joined, as_words, runs_on) in enumerate(_spellings(role)):
         if joined in (compact, bare):
@@ -155,7 +165,10 @@ def candidates(columns: Iterable[str], role: str) -> list[str]:
 
 
 def corrected(found: Roles, table: TextTable, reading: Reading) -> Roles:
-    """A correction applies to each file that has its columns, so that files whose names drift still load."""
+    """The roles that were `found`, with the user's corrections applied and the empty ones left out.
+
+    A correction applies to each file that has its columns, so that files whose names drift still load.
+    """
     spelled = {words.plain(column): column for column in table.columns} | {c: c for c in table.columns}
     roles = dict(found)
     for role, names in reading.columns.items():
@@ -167,6 +180,7 @@ def corrected(found: Roles, table: TextTable, reading: Reading) -> Roles:
 
 
 def refuse_unknown(tables: list[TextTable], reading: Reading, roles: Iterable[str]) -> None:
+    """Raise InputError if the user set a role that is not among `roles`, or a column that no table has."""
     known = {words.plain(column) for table in tables for column in table.columns}
     for role, names in reading.columns.items():
         if role not in roles:
@@ -179,4 +193,5 @@ def refuse_unknown(tables: list[TextTable], reading: Reading, roles: Iterable[st
 
 
 def listing(table: TextTable) -> str:
+    """A table's first 25 column names, for a message."""
     return ", ".join(name[:40] for name in table.columns[:25]) + (", ..." if len(table.columns) > 25 else "")

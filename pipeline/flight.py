@@ -39,14 +39,14 @@ class Airspace:
 
     def metres(self, bases: Array, scenes: Array) -> Array:
         """Scene x base lengths of the shortest flights; inf for a scene or a base inside a zone."""
-        metres = self._straight(bases, scenes)
+        metres = self._straight_m(bases, scenes)
         if len(self._corners) and len(bases):
             to_corner = self._to_corners(bases)
-            for corner, onward in enumerate(self._straight(self._corners, scenes)):
+            for corner, onward in enumerate(self._straight_m(self._corners, scenes)):
                 np.minimum(metres, to_corner[:, corner, None] + onward, out=metres)
         return metres.T
 
-    def _straight(self, starts: Array, ends: Array) -> Array:
+    def _straight_m(self, starts: Array, ends: Array) -> Array:
         """Start x end distances; inf where a zone is in the way."""
         metres = np.asarray(cdist(starts, ends))
         if not len(self._corners):
@@ -60,13 +60,13 @@ class Airspace:
     def _to_corners(self, bases: Array) -> Array:
         """Base x corner lengths. The graph's nodes are the corners, then the bases, which no leg leads to."""
         corners = len(self._corners)
-        legs = self._straight(np.r_[self._corners, bases], self._corners)
+        legs = self._straight_m(np.r_[self._corners, bases], self._corners)
         graph = csgraph_from_dense(np.c_[legs, np.full((len(legs), len(bases)), np.inf)], null_value=np.inf)
         return np.asarray(dijkstra(sparse.csr_array(graph), indices=corners + np.arange(len(bases)))[:, :corners])
 
 
 def _convex_corners(shape: Any) -> Array:
-    """With each ring run so that the area is on its left, they are where it turns left."""
+    """The points at which a shape's outline is convex: where a ring, run with the area on its left, turns left."""
     corners = [np.zeros((0, 2))]
     for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape))):
         xy = shapely.get_coordinates(ring)[:-1]

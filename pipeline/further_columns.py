@@ -95,6 +95,10 @@ def marked(columns: pd.DataFrame, header: re.Pattern[str]) -> Array | None:
     """Which rows have something in the first column with such a header; None if there is no such column.
 
     A number above 0, a yes, or the name of a unit counts.
+
+    Args:
+        columns: As `further_columns` gives them.
+        header: Must match the whole of a column's name, as plain words in lower case.
     """
     name = next((name for name in columns.columns if header.fullmatch(tokens(name))), None)
     if name is None:

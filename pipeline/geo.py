@@ -17,7 +17,10 @@ _EARTH_M = 6_371_008.8
 
 
 def parse_crs(text: str, where: str) -> pyproj.CRS:
-    """An authority code or WKT. PROJ strings and grid references are refused: they can name files."""
+    """The coordinate system that an authority code or WKT names. Raises InputError, naming `where`, for all else.
+
+    PROJ strings and grid references are refused: they can name files.
+    """
     text = text.strip()
     code = re.fullmatch(r"(?:urn:ogc:def:crs:)?(?:([A-Za-z]+):[\d.]*:|([A-Za-z]+):)?(\d+|CRS84)", text, re.I)
     try:

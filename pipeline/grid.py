@@ -71,6 +71,7 @@ def cell_area_m2(resolution: int) -> float:
 
 
 def centres(cells: Array) -> tuple[Array, Array]:
+    """The longitudes and the latitudes of the cells' centres."""
     lat, lon = np.array([h3.cell_to_latlng(cell) for cell in cells.tolist()]).T
     return lon, lat
 
@@ -153,6 +154,7 @@ class Grid:
         return np.asarray(pd.Index(self.cells).get_indexer(cells), dtype=np.int32)
 
     def locate(self, lon: Any, lat: Any) -> Array:
+        """The position in the grid of each point's cell, or -1 outside it. The points are in degrees."""
         return self.index(cells_of(np.asarray(lon), np.asarray(lat), self.resolution))
 
     def total(self, position: Array, weight: Array | None = None) -> Array:
@@ -161,7 +163,7 @@ class Grid:
         return np.bincount(position[inside], None if weight is None else weight[inside], len(self)).astype(float)
 
     def coarser(self, steps: int) -> Array:
-        """Each cell's ancestor, numbered from 0."""
+        """Each cell's ancestor `steps` resolutions up, numbered from 0."""
         return np.unique(parents_of(self.cells, max(self.resolution - steps, 0)), return_inverse=True)[1]
 
     def pieces_of(self, lines: Array) -> pd.DataFrame:
@@ -184,7 +186,10 @@ class Grid:
         return pd.DataFrame({"shape": shape, "cell": cell, "piece": piece})
 
     def share_out(self, people: pd.DataFrame) -> Array:
-        """Counts at points go to their cell; a polygon's count is split by area. What lies outside is left out."""
+        """The people in each cell. A point's `count` goes to its cell, and a polygon's is split by area.
+
+        What lies outside the grid is left out.
+        """
         is_area = people["shape"].notna().to_numpy()
         points, areas = people[~is_area], people[is_area]
         counts = self.total(self.locate(points["lon"], points["lat"]), points["count"].to_numpy())

@@ -146,6 +146,8 @@ def _columns_by_name(columns: Iterable[str]) -> dict[str, str]:
 
 
 def _format_of(by_name: Mapping[str, str]) -> KnownFormat | None:
+    """The known format with the most marks among some columns; None if none has enough."""
+
     def marked_columns(known: KnownFormat) -> int:
         return len({by_name[name] for name in map(_compact, known.marks) if name in by_name})
 
@@ -162,6 +164,7 @@ def _columns_of(names: str | Sequence[str], by_name: Mapping[str, str]) -> tuple
 
 
 def _first_in_use(alternatives: Sequence[tuple[str, ...]], filled: Mapping[str, float]) -> tuple[str, ...]:
+    """The first alternative that is not filled far less often than the fullest."""
     shares = [max(filled[column] for column in columns) for columns in alternatives]
     return next(c for c, share in zip(alternatives, shares, strict=True) if share >= _LEAST_RELATIVE_FILL * max(shares))
 

@@ -40,7 +40,7 @@ class Land:
         return max(float(self.area.area) / cell_area_m2(self.resolution), len(self.besides))
 
     def grid(self) -> Grid:
-        """Raises InputError when there would be too many cells."""
+        """The land's cells. Raises InputError when there would be too many."""
         refuse_too_many(self.size, self.resolution)
         simple = geo.polygonal(self.plane.unproject(self.area.simplify(spacing_m(self.resolution) / 100)))
         parts = [h3.geo_to_h3shape(part) for part in shapely.get_parts(simple) if not part.is_empty]
@@ -49,7 +49,7 @@ class Land:
 
 
 def land_of_boundary(shapes: Array, resolution: int) -> Land:
-    """Every cell that touches the polygons (in degrees)."""
+    """The land of a boundary: every cell that touches its polygons, which are in degrees."""
     plane = Plane.around(*shapely.get_coordinates(shapes).T)
     area = shapely.union_all(shapely.make_valid(plane.project(shapes)))
     return Land(area, plane, resolution, "overlap", np.zeros(0, dtype=np.int64))
@@ -65,7 +65,7 @@ def land_around(cells: Array, resolution: int) -> Land:
     reach = float(np.clip(2 * np.quantile(apart, 0.9), _LEAST_REACH_STEPS * step, most_reach))
     patches = _patches(xy, reach)
     patch = area_of(xy, patches)
-    kept = _settled(patches, patch, occupied, counts.to_numpy(), reach)
+    kept = _patches_to_keep(patches, patch, occupied, counts.to_numpy(), reach)
     inner = shapely.union_all(patches[kept]).buffer(-reach, quad_segs=3)
     return Land(inner, occupied.plane, resolution, "center", with_neighbours(occupied.cells[kept[patch]]))
 
@@ -80,7 +80,7 @@ def _patches(xy: Array, reach_m: float) -> Array:
     return np.asarray(shapely.get_parts(shapely.union_all(shapely.polygons(shapely.get_exterior_ring(rings)))))
 
 
-def _settled(patches: Array, patch: Array, occupied: Grid, counts: Array, reach_m: float) -> Array:
+def _patches_to_keep(patches: Array, patch: Array, occupied: Grid, counts: Array, reach_m: float) -> Array:
     """Which patches of land belong to the study. `patch` and `counts` have an entry for each occupied cell."""
     incidents = np.bincount(patch, counts, len(patches))
     settled = incidents > np.clip(_SETTLEMENT_SHARE * counts.sum(), *_SETTLEMENT_INCIDENTS)

@@ -32,7 +32,7 @@ ROLES = {
     "population": ("count", "density"),
     "areas": ("name", "brigade"),
 }
-_NUMERIC = {"units", "quota", "cost", "count", "density", "turnout_s", "delay_s"}
+_NUMERIC_ROLES = {"units", "quota", "cost", "count", "density", "turnout_s", "delay_s"}
 _NAMES_LISTED = 5
 _M2_PER_KM2 = 1e6
 _M2_PER_UNIT = {r"mi\b|mile|ppsm": 2_589_988.11, r"\bha\b|hect": 1e4, "acre": 4046.856, "km|公里": _M2_PER_KM2}
@@ -44,7 +44,7 @@ def by_name(roles: Sequence[str]) -> Callable[[TextTable, Batch], Roles]:
     def find(table: TextTable, sample: Batch) -> Roles:
         def fits(column: str, role: str) -> bool:
             text = sample.text(column).drop_null()
-            return len(text) > 0 and (role not in _NUMERIC or np.isfinite(numbers(text)).mean() > 0.5)
+            return len(text) > 0 and (role not in _NUMERIC_ROLES or np.isfinite(numbers(text)).mean() > 0.5)
 
         return {role: tuple(c for c in candidates(table.columns, role) if fits(c, role))[:1] for role in roles}
 
@@ -65,7 +65,7 @@ def read_rows(
             part: dict[str, Any] = dict(zip(("lon", "lat", "reason"), reader.read(batch), strict=True))
             part |= {"file": number, "row": batch.rows, "shape": reader.shapes(batch) if shapes else None}
             for role, names in item.roles.items():
-                if role in _NUMERIC:
+                if role in _NUMERIC_ROLES:
                     part[role] = numbers(batch.text(names[0]), counts=role != "density")
                 elif role not in sources.ROLES:
                     part[role] = _first_filled(batch, names)
@@ -100,8 +100,11 @@ def _names(given: pd.Series, prefix: str, *, lettered: bool = True) -> pd.Series
     return pd.Series(names, dtype=object)
 
 
-def _told_apart(names: pd.Series, kept: Array) -> Array:
-    """Later rows of one name get a number. Dropped rows are not counted: a station may succeed a closed namesake."""
+def _number_repeats(names: pd.Series, kept: Array) -> Array:
+    """The names, with a number after each repeat: "Central (2)".
+
+    Kept and dropped rows are counted apart, since a station may succeed a closed namesake.
+    """
     repeats = names.groupby([names, kept]).cumcount()
     return np.array([f"{name} ({n + 1})" if n else name for name, n in zip(names, repeats, strict=True)], dtype=object)
 
@@ -137,11 +140,11 @@ def read_stations(source: Source, reading: Reading, prefix: str = "Station", *, 
     given = _given_names(columns)
     names = _names(given, prefix, lettered=existing)
     if existing and reading.columns.get("status") != ():
-        closed = _closed(opened, columns, names)
+        closed = _are_closed(opened, columns, names)
         reason[closed] = reasons.CLOSED
         if closed.any():
             notes.append(_closed_note(source.name, list(names[closed]), len(names)))
-    columns["name"], columns["named"] = _told_apart(names, reason == 0), given.notna().to_numpy()
+    columns["name"], columns["named"] = _number_repeats(names, reason == 0), given.notna().to_numpy()
     _tidy_labels(columns)
     if unknown := stations.unknown_kinds(columns.get("kind", ())):
         notes.append(
@@ -154,7 +157,8 @@ def read_stations(source: Source, reading: Reading, prefix: str = "Station", *, 
     return account(opened, columns, reason, notes)
 
 
-def _closed(opened: list[Opened], columns: dict[str, Any], names: pd.Series) -> Array:
+def _are_closed(opened: list[Opened], columns: dict[str, Any], names: pd.Series) -> Array:
+    """Whether each station is closed or not yet open, by its name or its status."""
     closed = np.array([stations.is_named_closed(name) for name in names], dtype=bool)
     for row, status in enumerate(columns.get("status", ())):
         if isinstance(status, str):

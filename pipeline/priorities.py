@@ -77,7 +77,7 @@ def emergency_priorities(priority: pd.Categorical, trip_s: Array | None) -> tupl
 
 
 def _quick_and_slow(log_times: dict[str, Array]) -> tuple[list[str], list[str]]:
-    """The split that explains most of the difference in times, or two empty groups if none is clear."""
+    """The quick priorities and the slow ones, split where their times differ most surely; both empty if nowhere."""
     ordered = sorted(log_times, key=lambda name: middle_mean(log_times[name]))
     best_errors: float = _SURE_ERRORS
     best: tuple[list[str], list[str]] = ([], [])

@@ -145,7 +145,7 @@ def open_all(
         needs_places = not reading.keep_unplaced or any(item.has_places for item in items)
         for item in items:
             if needs_places and not item.has_places:
-                failures.append(_misnamed(item, reading, known_roles) or no_coordinates(item))
+                failures.append(_misnamed_column_error(item, reading, known_roles) or no_coordinates(item))
                 continue
             opened.append(item)
             notes += item.table.notes
@@ -176,7 +176,7 @@ def _layout(item: Opened) -> tuple[frozenset[str], bool]:
     return frozenset(item.table.columns), item.sample.shapes is None
 
 
-def _misnamed(item: Opened, reading: Reading, known_roles: Sequence[str]) -> InputError | None:
+def _misnamed_column_error(item: Opened, reading: Reading, known_roles: Sequence[str]) -> InputError | None:
     """The error for a column that the user named and the table lacks, if there is one."""
     try:
         refuse_unknown([item.table], reading, known_roles)

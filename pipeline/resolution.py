@@ -19,7 +19,7 @@ from pipeline.land import Land, land_around, land_of_boundary
 FINEST = 9
 # Keeps the default plan, its comparisons and its report within seconds on two cores. Greater London needs 17,000.
 MOST_CELLS = 30_000
-# Two levels up, a cell has this many descendants. The occupied ancestors' give a quick, rough size of the land.
+# A cell has this many descendants two levels down. Times the occupied cells two levels up, it is the land's rough size.
 _DESCENDANTS = 49
 # The rough size can be this many times too high, for towns far apart.
 _ROUGHNESS = 3
@@ -52,21 +52,22 @@ def extent_of(points: pd.DataFrame | None, boundary: Array | None, resolution: i
         InputError: If a given resolution needs more cells than the limit.
     """
     if resolution is not None:
-        indexed = _indexed(points, resolution) if boundary is None else None
+        indexed = _cells_of_points(points, resolution) if boundary is None else None
         return Extent(_land(indexed, boundary, resolution).grid(), False, indexed)
     for size in range(FINEST, 0, -1):
         needs_points = boundary is None or size < FINEST
-        indexed = _indexed(points, size) if needs_points else None
+        indexed = _cells_of_points(points, size) if needs_points else None
         if boundary is not None or _may_fit(indexed, size):
             land = _land(indexed, boundary, size)
             if land.size <= MOST_CELLS:
                 return Extent(land.grid(), False, indexed)
-        if size < FINEST and indexed is not None and (sparse := _occupied(indexed, boundary, size)) is not None:
+        if size < FINEST and indexed is not None and (sparse := _grid_of_occupied(indexed, boundary, size)) is not None:
             return Extent(sparse, True, indexed)
     return extent_of(points, boundary, 0)
 
 
-def _indexed(points: pd.DataFrame | None, resolution: int) -> Array | None:
+def _cells_of_points(points: pd.DataFrame | None, resolution: int) -> Array | None:
+    """The H3 index of each point; None without points."""
     return None if points is None else cells.cells_of(points["lon"].to_numpy(), points["lat"].to_numpy(), resolution)
 
 
@@ -85,7 +86,7 @@ def _may_fit(indexed: Array | None, resolution: int) -> bool:
     return len(occupied) <= MOST_CELLS and rough <= _ROUGHNESS * MOST_CELLS
 
 
-def _occupied(indexed: Array, boundary: Array | None, resolution: int) -> Grid | None:
+def _grid_of_occupied(indexed: Array, boundary: Array | None, resolution: int) -> Grid | None:
     """The occupied cells and their neighbours, within the boundary if any; None if they are none or too many."""
     if len(pd.unique(indexed)) > MOST_CELLS or len(near := cells.with_neighbours(indexed)) > MOST_CELLS:
         return None

@@ -26,14 +26,14 @@ from pipeline.geo import Array
 DAY_S = 86_400
 YEAR_DAYS = 365.25
 # Below this part of the usual rate, a stretch holds mistyped dates rather than a record.
-_THIN = 0.05
+_THIN_SHARE = 0.05
 # A shorter lull is no gap unless it is altogether silent.
 _SHORTEST_GAP_DAYS = 45
 _SHORTEST_SILENCE_DAYS = 21
 # A silence is beyond chance when it is this unlikely. Between two files a gap is to be expected, so less will do.
 _UNLIKELY_IN_A_FILE, _UNLIKELY_BETWEEN_FILES = 1e-8, 0.001
 # A lull is no surprise when chance would give one so long in more than this share of logs.
-_SURPRISING = 0.01
+_SURPRISE_CHANCE = 0.01
 # No season goes from this many incidents a day to none, so a busier log that stops has been cut.
 _BUSY_A_DAY = 5
 # More than one incident is worth, so that a lone date is never a period.
@@ -188,7 +188,7 @@ class _DailyCounts:
         return not ((first <= self.days[before]) & (last >= self.days[after])).any()
 
     def in_other_years(self, start: float, end: float) -> tuple[int, int]:
-        """How many days of the log's other years have the dates between two days, and the incidents on those."""
+        """How many days in the log's other years fall on the dates from `start` to `end`, and their incidents."""
         every_day = np.arange(self.days[0], self.year_end)
         since_start = (every_day - start) % YEAR_DAYS
         alike = every_day[((every_day < start) | (every_day > end)) & (since_start > 0) & (since_start < end - start)]
@@ -213,7 +213,7 @@ class _Lull:
 
 
 def _judge_lull(log: _DailyCounts, before: int, after: int, given: Lulls) -> _Lull:
-    """What the time between two days with incidents was."""
+    """Whether the time between two days with incidents was quiet or a gap, how surely, and whether it is yearly."""
     start, end = log.days[before], log.days[after]
     if end - start > YEAR_DAYS:
         return _Lull(is_quiet=False)
@@ -228,7 +228,7 @@ def _judge_lull(log: _DailyCounts, before: int, after: int, given: Lulls) -> _Lu
     # Days are counted and not incidents, since one storm brings many.
     usual_step = (log.days[-1] - log.days[0]) / len(log.days)
     is_between_files = log.is_between_files(before, after)
-    if not is_between_files and len(log.days) * np.exp(-(end - start) / usual_step) > _SURPRISING:
+    if not is_between_files and len(log.days) * np.exp(-(end - start) / usual_step) > _SURPRISE_CHANCE:
         return _Lull(is_quiet=True)
     return _Lull(is_quiet=False, is_sure=is_busy or is_between_files)
 
@@ -262,9 +262,9 @@ def _usual_rate(days: Array, counts: Array) -> float:
     if first == last:
         first, last = 0, len(days) - 1
     steps = np.diff(days[first : last + 1])
-    usual = steps[steps <= max(_SHORTEST_GAP_DAYS, np.median(steps) / _THIN)]
+    usual = steps[steps <= max(_SHORTEST_GAP_DAYS, np.median(steps) / _THIN_SHARE)]
     # A day that holds much of the log is a placeholder for unknown dates, and says nothing of the rate.
-    daily = np.minimum(counts[first : last + 1], np.median(counts[first : last + 1]) / _THIN)
+    daily = np.minimum(counts[first : last + 1], np.median(counts[first : last + 1]) / _THIN_SHARE)
     return float(daily.mean() / usual.mean())
 
 
@@ -273,7 +273,7 @@ def _dense_runs(days: Array, counts: Array, rate: float) -> list[Run]:
 
     `best` is the greatest sum over the days so far, and `open_sum` the greatest with a period that ends today.
     """
-    thin_rate = _THIN * rate
+    thin_rate = _THIN_SHARE * rate
     charge = max(thin_rate * _SHORTEST_GAP_DAYS, _LEAST_CHARGE)
     best, open_sum, start, previous = 0.0, -np.inf, 0, days[0]
     best_runs: list[Run] = []

@@ -53,7 +53,7 @@ def unit_of(column: str, text: pa.Array, usual_s: tuple[float, float]) -> str:
     return "minutes" if middle < min(usual_s[0], usual_s[1] / 60) else "seconds"
 
 
-def _linked(recorded: Mapping[str, Array], lengths: Mapping[str, Array]) -> list[Clocks]:
+def _linked_groups(recorded: Mapping[str, Array], lengths: Mapping[str, Array]) -> list[Clocks]:
     """The groups of clocks whose distances are known, each in seconds from an origin of its own; the recorded first."""
     groups = [dict(recorded)]
 
@@ -83,7 +83,7 @@ def _linked(recorded: Mapping[str, Array], lengths: Mapping[str, Array]) -> list
 
 def linked_to(clock: str, recorded: Mapping[str, Array], lengths: Mapping[str, Array]) -> Clocks:
     """The clocks whose distance from one clock is known, itself included; none if the log does not have it."""
-    return next((group for group in _linked(recorded, lengths) if clock in group), {})
+    return next((group for group in _linked_groups(recorded, lengths) if clock in group), {})
 
 
 def chain(recorded: Mapping[str, Array], lengths: Mapping[str, Array]) -> Clocks:
@@ -95,5 +95,5 @@ def chain(recorded: Mapping[str, Array], lengths: Mapping[str, Array]) -> Clocks
         recorded: The clocks that the log holds, in seconds after the first.
         lengths: Seconds, by field.
     """
-    groups = _linked(recorded, lengths)
+    groups = _linked_groups(recorded, lengths)
     return next((group for group in groups if "arrival" in group), groups[-1])

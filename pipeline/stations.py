@@ -16,7 +16,7 @@ from pipeline.geo import Array
 
 ROLES = ("number", "status", "kind", "turnout_s", "hours", "delay_s", "inferred")
 
-_MOST = 0.8  # of a column's values: a few odd ones do not change what the column is
+_MOST_SHARE = 0.8  # of a column's values: a few odd ones do not change what the column is
 _LONGEST_NAME = 80
 _NOT_A_NAME = re.compile(r"https?:|@|^\W*[0-9a-fA-F-]{32,}\W*$|^\d+\w? \w+ \w|^[A-Z]+ ?\(|^\d{4}-\d\d|^(node|way)/")
 _HOURS = re.compile(r"\d.*(-|–|to).*\d")
@@ -34,9 +34,9 @@ def _values(sample: Batch, column: str) -> list[str]:
     return list(sample.text(column).drop_null().to_pylist())
 
 
-def _mostly(checks: Iterable[Any]) -> bool:
+def _most_are_true(checks: Iterable[Any]) -> bool:
     passed = [bool(check) for check in checks]
-    return bool(passed) and sum(passed) >= _MOST * len(passed)
+    return bool(passed) and sum(passed) >= _MOST_SHARE * len(passed)
 
 
 def find_name(table: TextTable, sample: Batch) -> tuple[str, ...]:
@@ -44,18 +44,20 @@ def find_name(table: TextTable, sample: Batch) -> tuple[str, ...]:
 
     def tells_apart(column: str) -> bool:
         values = _values(sample, column)
-        return len(values) >= len(sample.rows) / 2 and len(set(values)) >= _MOST * len(values)
+        return len(values) >= len(sample.rows) / 2 and len(set(values)) >= _MOST_SHARE * len(values)
 
     def could_be_names(column: str) -> bool:
         if rank(column, "address") is not None or _says("column", tokens(column)) not in (None, "name", "number"):
             return False
         values = _values(sample, column)
-        return _mostly(
+        return _most_are_true(
             re.search(r"[^\W\d]", v) and len(v) <= _LONGEST_NAME and not _NOT_A_NAME.search(v) for v in values
         )
 
     def evidence(column: str) -> tuple[bool, bool]:
-        return _mostly(_says("station", v) for v in _values(sample, column)), _says("column", tokens(column)) == "name"
+        return _most_are_true(_says("station", v) for v in _values(sample, column)), _says(
+            "column", tokens(column)
+        ) == "name"
 
     named = [column for column in candidates(table.columns, "name") if _values(sample, column)]
     telling = [column for column in named if tells_apart(column)]
@@ -79,7 +81,7 @@ def find_columns(table: TextTable, sample: Batch) -> Roles:
     roles = {"name": find_name(table, sample), "status": _find_status(table, sample)}
     for role, fit in fits.items():
         named = [column for column in table.columns if _says("column", tokens(column)) == role]
-        roles[role] = tuple(column for column in named if _mostly(map(fit, _values(sample, column))))[:1]
+        roles[role] = tuple(column for column in named if _most_are_true(map(fit, _values(sample, column))))[:1]
     if roles["number"] == roles["name"]:
         del roles["number"]
     return roles
@@ -91,10 +93,10 @@ def _find_status(table: TextTable, sample: Batch) -> tuple[str, ...]:
     for column in table.columns:
         values, role = _values(sample, column), _says("column", tokens(column))
         states = [_says("status", value) for value in values]
-        if (role == "status" and any(states)) or (_mostly(states) and {"open", "closed"} <= set(states)):
+        if (role == "status" and any(states)) or (_most_are_true(states) and {"open", "closed"} <= set(states)):
             stated.append(column)
-        is_flag = role in ("closed", "open") and _mostly(_says("answer", value) for value in values)
-        if is_flag or (role == "closed" and _mostly(map(_DATE.match, values))):
+        is_flag = role in ("closed", "open") and _most_are_true(_says("answer", value) for value in values)
+        if is_flag or (role == "closed" and _most_are_true(map(_DATE.match, values))):
             implied.append(column)
     return tuple((stated + implied)[:1])
 
@@ -131,6 +133,6 @@ def answers(values: Sequence[Any]) -> Array:
 
 
 def letters(number: int) -> str:
-    """A, B, ... Z, AA for 0, 1, ...: a made-up name must not pass for a department's own number."""
+    """The letters for a made-up name, which must not pass for a department's number: A, B, ... Z, AA for 0, 1, ..."""
     ahead, last = divmod(number, len(ascii_uppercase))
     return (letters(ahead - 1) if ahead else "") + ascii_uppercase[last]

@@ -27,11 +27,11 @@ _DIGIT_TIME = r"(?i)^(\d{1,6}|\d\d?\.\d\d|\d{4,6} ?(hrs?|hours))$"
 _FEWEST_DIGIT_TIMES = 60  # by chance, four in ten other numbers end in 60 or more
 _FEWEST_MINUTES = 30
 _MORNING_S, _EVENING_S = 9 * 3600, 20 * 3600  # lengths of time written as 5.32 stay below these
-_SPELLED = rf"\d[-/.年]\d+[-/.月]\d|\d[:h时時]\d|\d[ -]?{LETTER}{{3,}}\.?[ -]?\d\d|{LETTER}{{3,}} \d\d?,? \d{{4}}"
+_SPELLED_TIME = rf"\d[-/.年]\d+[-/.月]\d|\d[:h时時]\d|\d[ -]?{LETTER}{{3,}}\.?[ -]?\d\d|{LETTER}{{3,}} \d\d?,? \d{{4}}"
 _SERIAL = r"^\d{1,5}(\.\d+)?$"
 _LONGEST_LOG_DAYS = 40 * 365
 # Milliseconds since 1970, a spreadsheet's days, or packed digits with a zone.
-_COUNTED = r"^(1\d{12}(\.0)?|\W+Date\(1\d{12}.+|[345]\d{4}\.\d{5,}|20\d{12} ?[A-Z][SD]T?)$"
+_NUMERIC_TIME = r"^(1\d{12}(\.0)?|\W+Date\(1\d{12}.+|[345]\d{4}\.\d{5,}|20\d{12} ?[A-Z][SD]T?)$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class TimeColumn:
 
 def looks_like_time(text: pa.Array) -> bool:
     """Whether the values can be told from plain numbers and codes without the help of the column's name."""
-    return share_matching(text, f"{_SPELLED}|{_COUNTED}") > 0.5 or is_digit_clock(text)
+    return share_matching(text, f"{_SPELLED_TIME}|{_NUMERIC_TIME}") > 0.5 or is_digit_clock(text)
 
 
 def is_digit_clock(text: pa.Array) -> bool:
@@ -126,6 +126,7 @@ def parse(text: pa.Array, kind: Kind | None, parser: TimeParser) -> Stamps:
 
 
 def _packed_times(text: pa.Array) -> Array:
+    """Seconds into the day, of times written as 1405, 14.05 or 140533; NaN for those that are no time."""
     value = numbers(pc.replace_substring_regex(text, r"(?i)^(\d\d?)\.(\d\d)$|^(\d+) ?h[a-z]+$", r"\1\2\3"))
     has_seconds = np.fmax.reduce(value, initial=0) > 2400
     return timestamps.packed_clock(value if has_seconds else value * 100)

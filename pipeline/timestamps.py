@@ -79,7 +79,7 @@ class Stamps:
         return bool(len(hours) and hours.min() >= 1 and hours.max() <= 12 and not np.isfinite(self.any_day).any())
 
     def days(self, order: str) -> Array:
-        """Under the order "dmy" or "mdy"."""
+        """Days since 1970 under the order "dmy" or "mdy"."""
         return self.month_first if order == "mdy" else self.day_first
 
 
@@ -138,7 +138,7 @@ def _tail(match: re.Match[str]) -> tuple[float, float, float]:
 
 
 def _parse(text: str) -> tuple[float, float, float, float]:
-    """One value as the fields of Stamps."""
+    """One value's day read day first, its day read month first, its seconds into the day and its offset from UTC."""
     text = re.sub(r"(?<=[a-z]{3}\d{4}):(?=\d\d:)", " ", unicodedata.normalize("NFKC", text).lower())
     if counted := _DOT_NET.fullmatch(text):
         day, clock_s = divmod(int(counted[1]) // 1000, DAY_S)
@@ -157,6 +157,7 @@ def _parse(text: str) -> tuple[float, float, float, float]:
 
 
 def _after_hour(text: str) -> tuple[float, ...]:
+    """What `_tail` gives for the text after an hour's colon, such as "05:00 PM"; all NaN if it is no time."""
     match = _AFTER_HOUR.fullmatch(text.lower())
     return _tail(match) if match else (_NAN,) * 3
 
@@ -191,7 +192,7 @@ class TimeParser:
         return Stamps(*parsed.T)
 
     def _of_even_width(self, text: pa.Array) -> Stamps | None:
-        """A quicker way, if every value has its HH:MM:SS in the same place, as in 01/31/2024 02:05:00 PM; else None."""
+        """The stamps, read quickly, if every value has HH:MM:SS in one place, as 01/31/2024 02:05:00 PM; else None."""
         given = text.drop_null()
         first = _EVEN_CLOCK.fullmatch(given[0].as_py()) if len(given) else None
         widths = pc.min_max(pc.binary_length(given)).as_py()
@@ -220,6 +221,7 @@ class TimeParser:
         return Stamps(*parsed)
 
     def _with_colon(self, text: pa.Array) -> Array:
+        """The four fields of Stamps, as columns, for values that have a colon after the hour."""
         if share_matching(text[:50], r":\d\d[.,]\d*[1-9]"):  # fractions of a second would make every value distinct
             text = pc.replace_substring_regex(text, r"(:\d\d)[.,]\d+", r"\1")
         halves = pc.split_pattern(text, ":", max_splits=1)
@@ -254,7 +256,7 @@ def _hour_s(text: str) -> float:
 
 
 def _from_iso(text: pa.Array) -> Stamps | None:
-    """Arrow's own parser, which is far quicker, if every value is like 2024-01-31 14:05:00; otherwise None."""
+    """The stamps, by Arrow's far quicker parser, if every value is like 2024-01-31 14:05:00; otherwise None."""
     shortest = pc.min(pc.binary_length(text)).as_py()
     if shortest is None or shortest < len("2024-01-31 14:05"):
         return None
@@ -271,7 +273,10 @@ def _from_iso(text: pa.Array) -> Stamps | None:
 
 
 def _from_numbers(value: Array) -> Array:
-    """Epoch seconds down to nanoseconds, Excel serials, and packed digits such as 20240131 or 202401311405."""
+    """The four fields of Stamps, as columns, for dates and times that are written as numbers.
+
+    Those are epoch seconds down to nanoseconds, Excel serials, and packed digits such as 20240131 or 202401311405.
+    """
     seconds, offset = np.full((2, len(value)), np.nan)
     for low, high, scale in ((6e8, 4.2e9, 1), (6e11, 4.2e12, 1e3), (6e14, 4.2e15, 1e6), (6e17, 4.2e18, 1e9)):
         epoch = (value > low) & (value < high)
@@ -292,7 +297,7 @@ def _from_numbers(value: Array) -> Array:
 
 
 def _from_year_last(text: pa.Array) -> Array:
-    """Packed digits whose date ends in the year, as NFIRS writes them: 01312024 or 013120241405."""
+    """As `_from_numbers`, for packed digits whose date ends in the year, as in NFIRS: 01312024 or 013120241405."""
     parsed = _from_numbers(numbers(text, counts=False))
     rows = np.flatnonzero(flags(pc.match_substring_regex(text, r"^\d{3,4}(19[5-9]|20\d)\d(\d{4})?$")))
     value = numbers(text.take(rows), counts=False)
@@ -333,7 +338,7 @@ def months(text: pa.Array) -> Array:
 
 
 def durations_s(text: pa.Array, unit_s: float) -> Array:
-    """Plain numbers in the given unit, or h:mm:ss, or mm:ss, or numbers with their units, as in "5 min 20 s".
+    """Seconds, from plain numbers of `unit_s` seconds, h:mm:ss, mm:ss, or numbers with units, as in "5 min 20 s".
 
     Where the unit is minutes, 5:32:00 is what a spreadsheet made of 5:32.
     """

@@ -62,7 +62,7 @@ def _kind_of_letters(letters: str) -> int:
     return next((UNIT_KINDS.index(row["class"]) for row in rows), NO_LABEL)
 
 
-def _ruled(name: str, rules: Mapping[str, str]) -> int | None:
+def _kind_by_rule(name: str, rules: Mapping[str, str]) -> int | None:
     """The kind that a rule for this name, or else for its letters, gives it."""
     spelled = {words.plain(key): kind for key, kind in rules.items()}
     kind = spelled.get(words.plain(name)) or spelled.get(_letters(name))
@@ -76,7 +76,9 @@ def first_listed(text: str, rules: Mapping[str, str] | None = None) -> str:
     if len(listed) == 1:
         return unlabelled if _SPACED_IDS.fullmatch(f"{unlabelled} E1") else text
     listed = [name for name in (unlabelled, *listed[1:]) if name]
-    kinds = [kind if rules and (kind := _ruled(name, rules)) is not None else kind_of_id(name) for name in listed]
+    kinds = [
+        kind if rules and (kind := _kind_by_rule(name, rules)) is not None else kind_of_id(name) for name in listed
+    ]
     return listed[kinds.index(SQUAD)] if SQUAD in kinds else next(iter(listed), "")
 
 

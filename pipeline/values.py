@@ -14,13 +14,14 @@ from pipeline.geo import Array
 
 NO_LABEL = -1
 LETTER = r"[A-Za-z\x{c0}-\x{ffff}]"  # for Arrow, which takes far longer to compile \pL than to search with it
-_PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+_PLAIN_NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _ANGLE = re.compile(
     r"([NSEW-])?\s*([\d.]+)\s*[°º:d ]?\s*(?:([\d.]+)\s*['′’: ]?\s*)?(?:([\d.]+)\s*[\"″”'′]*)?\s*([NSEW])?"
 )
 
 
 def flags(mask: Any) -> Array:
+    """An Arrow mask as a NumPy array, with False for null."""
     return np.asarray(mask.fill_null(False).to_numpy(zero_copy_only=False))
 
 
@@ -36,7 +37,7 @@ def middle_mean(values: Array) -> float:
 
 
 def each_distinct(text: pa.Array, convert: Callable[[str], Any], missing: Any) -> Array:
-    """Convert each distinct value once; logs repeat themselves a great deal."""
+    """Each value converted, with `missing` for a null. Logs repeat a great deal, so each is converted only once."""
     encoded = text.dictionary_encode()
     table = np.array([*map(convert, encoded.dictionary.to_pylist()), missing])
     return table[encoded.indices.fill_null(-1).to_numpy()]
@@ -62,7 +63,7 @@ def numbers(text: pa.Array, *, counts: bool = False) -> Array:
     try:
         result = np.array(pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False))
     except pa.ArrowInvalid:
-        plain = pc.match_substring_regex(text, _PLAIN)
+        plain = pc.match_substring_regex(text, _PLAIN_NUMBER)
         result = np.array(pc.cast(pc.if_else(plain, text, None), pa.float64()).to_numpy(zero_copy_only=False))
         odd = np.flatnonzero(flags(pc.invert(plain)))
         result[odd] = each_distinct(text.take(odd), _odd_number, np.nan)
@@ -70,6 +71,7 @@ def numbers(text: pa.Array, *, counts: bool = False) -> Array:
 
 
 def _odd_number(text: str) -> float:
+    """A number written with a currency sign, brackets or grouped digits, or as degrees and minutes; else NaN."""
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-").replace("–", "-").strip("'=\"$€£¥ ")
     if negative := re.fullmatch(r"\(([\d.]+)\)|([\d.]+)-", text):  # as accountants write it
         text = f"-{negative[1] or negative[2]}"

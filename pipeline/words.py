@@ -27,12 +27,12 @@ def plain(text: str) -> str:
 
 
 def is_unspaced(text: str) -> bool:
-    """East Asian scripts put no spaces between words, so their phrases match anywhere."""
+    """Whether a text has East Asian script, which puts no spaces between words, so that its phrases match anywhere."""
     return bool(_UNSPACED.search(text))
 
 
 def phrase_pattern(phrases: str) -> re.Pattern[str]:
-    """Whole-word phrases separated by |, in which * stands for any letters and ? for one."""
+    """A pattern for whole-word phrases separated by |, in which * stands for any letters and ? for one."""
     options = []
     for phrase in phrases.split("|"):
         pieces = [{"*": r"\w*", "?": r"\w"}.get(p) or re.escape(plain(p)) for p in re.split(r"([*?])", phrase)]

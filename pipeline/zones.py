@@ -40,7 +40,7 @@ _FEWEST_POINTS, _MOST_POINTS, _LEAST_AGREEING = 20, 2000, 0.6
 # Codes no longer than this could as well be priorities, hours or unit numbers.
 _SHORT_CODE = 3
 # Among such guesses, a heading that names no kind of area, or the polygons' own row numbers, count this much less.
-_UNLIKELY = 0.01
+_UNLIKELY_WEIGHT = 0.01
 # Under such a heading, the numbers must also name this share of the polygons.
 _LEAST_COVERED = 0.8
 _AREA_ROLES = ("zone", "district", "station", "brigade")
@@ -95,6 +95,7 @@ class _Name:
         return len(self.strict) == 1 or (self.strict.isdigit() and len(self.strict) <= _SHORT_CODE)
 
     def zone(self, index: _Index) -> Zone:
+        """The polygons that bear this name: by its strict form, else its loose one, else its code."""
         by_strict, by_loose = index
         return frozenset(by_strict.get(self.strict) or by_loose.get(self.loose) or by_strict.get(self.code) or ())
 
@@ -164,10 +165,10 @@ def match_zones(
     best, unplaced = pairs[0], np.flatnonzero(np.isnan(lon))
     used = [best]
     for pair in pairs[1:]:
-        if not pair.guessed and all(pair.column != p.column for p in used) and _consistent(best, pair, unplaced):
+        if not pair.guessed and all(pair.column != p.column for p in used) and _pairs_agree(best, pair, unplaced):
             used.append(pair)
     combinations, which = np.unique([pair.codes[unplaced] for pair in used], axis=1, return_inverse=True)
-    zones = [_narrowest(p.zones[code] for p, code in zip(used, codes, strict=True)) for codes in combinations.T]
+    zones = [_narrowest_zone(p.zones[code] for p, code in zip(used, codes, strict=True)) for codes in combinations.T]
     numbers = {zone: number for number, zone in enumerate(dict.fromkeys(filter(None, zones)))}
     zone = np.full(len(lon), -1, dtype=np.int32)
     zone[unplaced] = np.array([numbers.get(one, -1) for one in zones])[which.ravel()]
@@ -211,13 +212,14 @@ def _pair(column: _ZoneColumn, key: str, index: _Index, lon: Array, lat: Array, 
     told = [np.log(1 + areas.sum() / areas[list(zone)].sum()) if zone else 0 for zone in zones]
     information = float(rows @ told)
     if guessed and not named_like_area:
-        information *= _UNLIKELY
+        information *= _UNLIKELY_WEIGHT
     if guessed and _ROW_NUMBERS.fullmatch(key):
-        information *= _UNLIKELY
+        information *= _UNLIKELY_WEIGHT
     return _Pair(column.heading, key, codes, zones, information, guessed)
 
 
-def _consistent(best: _Pair, other: _Pair, rows: Array) -> bool:
+def _pairs_agree(best: _Pair, other: _Pair, rows: Array) -> bool:
+    """Whether two pairs give overlapping zones for nearly all of the `rows` that both match."""
     combinations, counts = np.unique([best.codes[rows], other.codes[rows]], axis=1, return_counts=True)
     both = agreeing = 0
     for (first, second), count in zip(combinations.T, counts, strict=True):
@@ -228,7 +230,7 @@ def _consistent(best: _Pair, other: _Pair, rows: Array) -> bool:
     return agreeing >= _LEAST_CONSISTENT * both
 
 
-def _narrowest(zones: Iterable[Zone]) -> Zone:
+def _narrowest_zone(zones: Iterable[Zone]) -> Zone:
     """The first zone, narrowed by each later one that overlaps it: a ward's name may recur in several boroughs."""
     found = _NOWHERE
     for zone in zones:

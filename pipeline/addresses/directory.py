@@ -179,6 +179,7 @@ def _column(cells: pd.DataFrame, roles: Roles, role: str, side: int = 0) -> pd.S
 
 
 def _points(cells: pd.DataFrame, roles: Roles, lon: Array, lat: Array) -> pd.DataFrame:
+    """The rows of `Directory.points`. An address with a hyphenated number has a row for each meaning."""
     if "address" in roles and not {"street", "house_number"} <= roles.keys():
         number, street = _split(_column(cells, roles, "address"))
     else:
@@ -190,6 +191,7 @@ def _points(cells: pd.DataFrame, roles: Roles, lon: Array, lat: Array) -> pd.Dat
 
 
 def _lines(cells: pd.DataFrame, roles: Roles, shapes: Array) -> pd.DataFrame:
+    """The rows of `Directory.lines`: one for each name of each line's left side, and of its right if numbered."""
     every_name = [_column(cells, roles, "street"), *(cells[name] for name in roles.get("other_names", ()))]
     sides = []
     for side, ends in zip((0, -1), (_RANGE_ROLES[:2], _RANGE_ROLES[2:]), strict=True):
@@ -222,7 +224,7 @@ def _split(addresses: pd.Series) -> tuple[pd.Series, pd.Series]:
 
 
 def _house_numbers(texts: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """Each row's number, and its meaning as a hyphenated one; NaN where it has none."""
+    """Each row's plain number, and its meaning as a hyphenated one such as 37-12; NaN where it has none."""
     codes, distinct = texts.factorize()
     read = [parsing.house_number(text) for text in distinct]
     values = np.array([(n.value, n.hyphenated or np.nan) if n else (np.nan, np.nan) for n in read]).reshape(-1, 2)
@@ -230,5 +232,6 @@ def _house_numbers(texts: pd.Series) -> tuple[pd.Series, pd.Series]:
 
 
 def _range_ends(texts: pd.Series) -> pd.Series:
+    """The house number at one end of each range, read as hyphenated where it can be; NaN for a negative or none."""
     plain, hyphenated = _house_numbers(texts.where(~texts.str.startswith("-"), ""))
     return hyphenated.fillna(plain)

@@ -1,4 +1,4 @@
-"""Lookup one address: from exact to coarse, and never by choosing between two distant places."""
+"""Looking up one address: from exact to coarse, and never by choosing between two distant places."""
 
 import math
 import re
@@ -25,7 +25,7 @@ ELSEWHERE = "in another town"
 ONE_PLACE_M = 300  # spots within this of the likeliest are the same place for planning
 _RIVAL = 1  # a spot that costs no more than this beyond the cheapest could as well be the one
 _NEARBY_COST = 1
-# Streets that cost this much more than the best-named one are tried too: for a number, and for a corner.
+# Streets that cost up to this much more than the cheapest are tried too: for a number, and for a corner.
 _ALSO_NUMBERED, _ALSO_CROSSING = 3, names.OPPOSITE
 _TOWNS_AROUND_M = 40_000
 _POINT = re.compile(r"\s*(-?\d{1,2}\.\d+)\s*[, ]\s*(-?\d{1,3}\.\d+)\s*")
@@ -50,7 +50,7 @@ class Lookup(NamedTuple):
     town: Words = ()
 
 
-class _Named(NamedTuple):
+class _StreetMatch(NamedTuple):
     """The reading of a text that best fits the directory's names."""
 
     number: HouseNumber | None
@@ -85,7 +85,7 @@ class Finder:
         self._index = NameIndex(self.streets.named, towns, renamed)
 
     def find(self, address: str, cross_street: str = "", town: str = "", postcode: str = "") -> Lookup:
-        """What becomes of an address, given whatever other columns say of it."""
+        """An address's spot, or why it has none, given whatever other columns say of it."""
         if self._corrections and (meant := self._corrections.get(spelling.words_of(label(address, cross_street)))):
             if point := point_in(meant):
                 x, y = self.streets.plane.xy(*point)[0].tolist()
@@ -97,15 +97,15 @@ class Finder:
         return found
 
     def _find(self, text: str, crossing: str, town: str, postcode: str) -> Lookup:
-        named = [self._named(side) for side in parsing.sides(text)]
-        if len(named) > 1 and not all(side.costs for side in named) and (whole := self._named(text)).cost == 0:
+        named = [self._match_street(side) for side in parsing.sides(text)]
+        if len(named) > 1 and not all(side.costs for side in named) and (whole := self._match_street(text)).cost == 0:
             named = [whole]  # Lewis and Clark Road
-        named += [self._named(side) for side in parsing.sides(crossing)] if crossing else []
+        named += [self._match_street(side) for side in parsing.sides(crossing)] if crossing else []
         if not named:
             return Lookup((), NO_ADDRESS)
         code = postcode_key(postcode or parsing.postcode_in(text))
         place = spelling.words_of(town) or named[-1].town or self._town_after_comma(text)
-        return Lookup(*self._placed(named, code, place)[:4], code, place)
+        return Lookup(*self._locate(named, code, place)[:4], code, place)
 
     def _town_after_comma(self, text: str) -> Words:
         for part in parsing.parts(text)[1:]:
@@ -116,36 +116,39 @@ class Finder:
                 return town
         return ()
 
-    def _named(self, text: str) -> _Named:
-        best = self._best(parsing.parses(text), misspelt=False)
+    def _match_street(self, text: str) -> _StreetMatch:
+        """The reading of a text that best fits the street names: as spelt, else as misspelt, else by usaddress."""
+        best = self._cheapest_parse(parsing.parses(text), misspelt=False)
         if best.cost > names.PLAIN:
-            best = self._best(parsing.parses(text), misspelt=True)
+            best = self._cheapest_parse(parsing.parses(text), misspelt=True)
         if not best.costs and re.match(r"\D+\d", text) and (parse := parsing.tagged(text)):
-            found = self._best([parse], misspelt=True)
+            found = self._cheapest_parse([parse], misspelt=True)
             return found if found.costs else best
         return best
 
-    def _best(self, parses: Iterable[Parse], *, misspelt: bool) -> _Named:
+    def _cheapest_parse(self, parses: Iterable[Parse], *, misspelt: bool) -> _StreetMatch:
+        """The cheapest of some parses, stopping at the first that fits well. Of equals, one with a number wins."""
         best = None
         for number, street in parses:
             costs, town = self._index.find(street, misspelt=misspelt)
-            found = _Named(number, costs, street, town, next(iter(costs.values()), math.inf))
+            found = _StreetMatch(number, costs, street, town, next(iter(costs.values()), math.inf))
             if best is None or found.cost < best.cost or (found.cost == best.cost and number and not best.number):
                 best = found
             if best.cost == 0 or (best.number and best.cost <= names.PLAIN):
                 break
-        return best or _Named(None, {}, "")
+        return best or _StreetMatch(None, {}, "")
 
-    def _placed(self, named: list[_Named], postcode: str, town: Words) -> Lookup:
+    def _locate(self, named: list[_StreetMatch], postcode: str, town: Words) -> Lookup:
+        """Where an address lies: by its house number, else at a corner, else by its street's name alone."""
         main = next((side for side in named if side.number and side.costs), named[0])
         others = [side for side in named if side is not main and side.costs]
         is_plain = main.cost <= names.PLAIN
-        numbered = _likeliest(self._at_number(main), postcode, town) if main.number else []
+        numbered = _likeliest_spots(self._at_number(main), postcode, town) if main.number else []
         if len(numbered) == 1 and (numbered[0].way != NEARBY_NUMBER or not others):
             return Lookup(numbered, fits=is_plain)
         corners = []
         for other in others if main.costs else ():
-            corners = _likeliest(self._at_corner(main, other), postcode, town)
+            corners = _likeliest_spots(self._at_corner(main, other), postcode, town)
             if len(numbered) > 1 and (beside := [s for s in numbered if any(_is_one_place(s, c) for c in corners)]):
                 numbered = beside
                 break
@@ -155,7 +158,8 @@ class Finder:
             return Lookup(spots, AMBIGUOUS if len(spots) > 1 else "", is_plain)
         return self._by_name_alone(main, named, postcode, town)
 
-    def _at_number(self, side: _Named) -> list[tuple[int, Location]]:
+    def _at_number(self, side: _StreetMatch) -> list[tuple[int, Location]]:
+        """The cost and the spot of the house number on each street that may be meant."""
         assert side.number is not None
         most = min(side.cost + _ALSO_NUMBERED, names.OPPOSITE - 1)
         return [
@@ -165,7 +169,8 @@ class Finder:
             for spot in self.streets.named[street].at_number(side.number)
         ]
 
-    def _at_corner(self, one: _Named, other: _Named) -> list[tuple[int, Location]]:
+    def _at_corner(self, one: _StreetMatch, other: _StreetMatch) -> list[tuple[int, Location]]:
+        """The cost and the spot of each corner of two streets that may be meant."""
         pairs = [(a + b, first, second) for first, a in one.costs.items() for second, b in other.costs.items()]
         found: list[tuple[int, Location]] = []
         most = one.cost + other.cost + _ALSO_CROSSING
@@ -177,7 +182,7 @@ class Finder:
                 most = min(most, cost + _RIVAL)
         return found
 
-    def _by_name_alone(self, main: _Named, named: list[_Named], postcode: str, town: Words) -> Lookup:
+    def _by_name_alone(self, main: _StreetMatch, named: list[_StreetMatch], postcode: str, town: Words) -> Lookup:
         """The middle of a short street, or else why the address has no place."""
         unknown = next((side for side in named if side.cost >= names.OPPOSITE), None)
         if main.number and main.cost < names.OPPOSITE:
@@ -206,7 +211,7 @@ def _is_one_place(a: Location, b: Location) -> bool:
     return math.hypot(a.x - b.x, a.y - b.y) <= ONE_PLACE_M
 
 
-def _likeliest(found: list[tuple[int, Location]], postcode: str, town: Words) -> list[Location]:
+def _likeliest_spots(found: list[tuple[int, Location]], postcode: str, town: Words) -> list[Location]:
     """One spot for each distinct place that could be meant. A postcode or town rules out those that lie in others."""
     if len(found) < 2:
         return [spot for _, spot in found]

@@ -69,7 +69,7 @@ def match(
     # Rows that lost their point are often the odd ones, so some that have one help to show whose streets these are.
     pointed = np.flatnonzero(~is_wanted & has_addresses(table))
     tried = np.r_[np.flatnonzero(is_wanted), pointed[:: len(pointed) // _POINTED_ROWS_TRIED + 1]]
-    typed = _typed(table.iloc[tried])
+    typed = _typed_addresses(table.iloc[tried])
     codes = typed.groupby(list(typed), sort=False).ngroup().to_numpy(int)
     distinct = typed.drop_duplicates()
     finder = Finder(directory, corrections)
@@ -101,7 +101,7 @@ def match(
     return Matches(rows.drop(columns=["x", "y"]), fit)
 
 
-def _typed(table: pd.DataFrame) -> pd.DataFrame:
+def _typed_addresses(table: pd.DataFrame) -> pd.DataFrame:
     """The arguments of `Finder.find` for each row."""
     fields = ["house_number", "address", "cross_street", "town", "postcode"]
     text = table.reindex(columns=fields).astype("string").fillna("")

@@ -72,11 +72,12 @@ class NameIndex:
         return next((words[:length] for length in range(len(words), 0, -1) if words[:length] in self._towns), ())
 
     def _guesses(self, words: Words, misspelt: bool) -> Iterator[tuple[StreetName, int]]:
-        versions = [(words, 0), *((mended, _LETTER_WRONG) for mended in (self._mended(words) if misspelt else ()))]
+        """Each street that the words may name, with the cost of assuming so. A street may come more than once."""
+        versions = [(words, 0), *((mended, _LETTER_WRONG) for mended in (self._respellings(words) if misspelt else ()))]
         for version, mending in versions:
             for kept, cutting in self._cuts(version):
                 for typed in {spelling.name_of(kept), spelling.name_of(kept, typed=False)}:
-                    stems = self._like(typed.stem) if misspelt and not mending else [(typed.stem, 0)]
+                    stems = self._similar_stems(typed.stem) if misspelt and not mending else [(typed.stem, 0)]
                     for stem, slips in stems:
                         for street in self._by_stem.get(stem, ()):
                             yield street, mending + cutting + slips + _difference(typed, street)
@@ -101,19 +102,19 @@ class NameIndex:
                     yield words[:cut], _NUMBER_LEFT_OVER
             elif ends_a_name and rest[-1] not in spelling.standard_words("type"):
                 # A word that is nearly a direction may be one, and then it must not be passed over lightly.
-                yield words[:cut], _PART_DIFFERS if _nearly(rest[0]) else _WORDS_LEFT_OVER
+                yield words[:cut], _PART_DIFFERS if _words_one_slip_away(rest[0]) else _WORDS_LEFT_OVER
 
-    def _mended(self, words: Words) -> Iterator[Words]:
+    def _respellings(self, words: Words) -> Iterator[Words]:
         """The words with one taken for a misspelt type, direction or number, or for a name joined to its type."""
         for position, word in enumerate(words):
             endings = [word[:-size] + "strasse" for size in (6, 7, 8) if OSA.distance(word[-size:], "strasse") == 1]
-            for other in (*_nearly(word), *endings):
+            for other in (*_words_one_slip_away(word), *endings):
                 yield spelling.respelt(words, position, other)
             for end in (position + 1, position + 2):
-                if parted := _parted("".join(words[position:end])):
+                if parted := _split_off_type("".join(words[position:end])):
                     yield words[:position] + parted + words[end:]
 
-    def _like(self, stem: str) -> list[tuple[str, int]]:
+    def _similar_stems(self, stem: str) -> list[tuple[str, int]]:
         """The stems that this one could be a slip for, or a short form of. Numbers must agree: 26th is not 28th."""
         if stem not in self._likes:
             self._likes[stem] = self._search(stem)
@@ -125,6 +126,7 @@ class NameIndex:
         return self._by_length[length]
 
     def _search(self, stem: str) -> list[tuple[str, int]]:
+        """The stems within two slips of this one, or else the longer ones that contain it; each with its cost."""
         if stem.isdecimal():
             return [(stem, 0)]
         near = process.extract(stem, self._of_like_length(len(stem)), scorer=OSA.distance, score_cutoff=2, limit=None)
@@ -140,7 +142,7 @@ class NameIndex:
 
 
 @functools.lru_cache(maxsize=2**14)
-def _parted(word: str) -> Words:
+def _split_off_type(word: str) -> Words:
     """A name and the type that has run into it, as in "mainst"; none if the word ends in no type."""
     types = spelling.spellings("type")
     cut = next((cut for cut in range(_LETTERS_FOR_ONE_SLIP - 1, len(word)) if word[cut:] in types), None)
@@ -148,7 +150,7 @@ def _parted(word: str) -> Words:
 
 
 @functools.lru_cache(maxsize=2**14)
-def _nearly(word: str) -> list[str]:
+def _words_one_slip_away(word: str) -> list[str]:
     """The vocabulary's words that are one slip from this one."""
     known = spelling.spellings("type", "direction", "word", "number")
     if len(word) < 2 or not word.isalpha() or word in known:
@@ -158,6 +160,7 @@ def _nearly(word: str) -> list[str]:
 
 
 def _difference(typed: StreetName, street: StreetName) -> int:
+    """The cost of the differences in type and direction between a typed name and a street's."""
     cost = 0
     if typed.type != street.type:
         both = {typed.type, street.type}

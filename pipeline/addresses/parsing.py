@@ -106,6 +106,7 @@ def parses(text: str) -> Iterator[Parse]:
 
 
 def _number_last(piece: str, following: str) -> Iterator[Parse]:
+    """The readings of a street whose number follows it, in `piece` or in the `following` part, or is absent."""
     if (after_comma := _ANYWHERE.match(following)) and len(after_comma["number"]) < 4:
         yield Parse(_number(after_comma), piece)
     yield Parse(None, piece)
@@ -124,7 +125,7 @@ def tagged(text: str) -> Parse | None:
 
 
 def number_and_street(address: str) -> tuple[str, str]:
-    """The two parts of a well-formed address, as in a file of address points; blanks if it has no number."""
+    """The house number and the street of a well-formed address, as in address points; blanks if it has no number."""
     found = next((parse for parse in parses(cleaned(address)) if parse.number), None)
     return (str(found.number.value), found.street) if found and found.number else ("", "")
 

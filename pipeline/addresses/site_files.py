@@ -33,7 +33,12 @@ class SiteFile:
 
 
 def with_addresses(tables: Sequence[TextTable], read: Records | None) -> SiteFile | None:
-    """The first table, if it has addresses and lacks some points. `read` is what its coordinates gave, if anything."""
+    """The first table as a `SiteFile`, if it has addresses and lacks some points; otherwise None.
+
+    Args:
+        tables: The tables of a file of stations or sites.
+        read: The records that its coordinates gave; None if they gave none.
+    """
     table, sample = tables[0], tables[0].sample()
     has_points = sample.shapes is not None or any(choose_coordinates(table.name, sample).roles.values())
     if read is None and has_points:

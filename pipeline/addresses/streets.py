@@ -78,6 +78,7 @@ class StreetIndex:
 
 
 def _columns(frame: pd.DataFrame) -> dict[str, Array]:
+    """A directory's numbers, postcodes and towns as arrays, the last two in the form in which they are compared."""
     columns = {name: frame[name].to_numpy(float) for name in ("number", "first", "last") if name in frame}
     for name, key in (("postcode", postcode_key), ("town", spelling.words_of)):
         codes, distinct = frame[name].factorize()
@@ -120,7 +121,7 @@ class Street:
             return []
         first, last = self._house_numbers.searchsorted((number, number + 1))
         xy, postcodes, towns = (self._points[name] for name in ("xy", "postcode", "town"))
-        return _apart(
+        return _distinct_spots(
             Location(xy.item(row, 0), xy.item(row, 1), ADDRESS_POINT, postcodes[row], towns[row])
             for row in self._point_rows[first:last].tolist()
         )
@@ -175,17 +176,24 @@ class Street:
         if number.hyphenated and (self._is_hyphenated or self._houses(number.hyphenated)):
             value = number.hyphenated
         if not number.is_block:
-            return self._houses(value) or self._in_ranges(value) or self._between(value) or self._near(value, 0)
-        spots = self._in_ranges(value) or self._between(value) or self._near(value, BLOCK_SIZE // 2)
+            return (
+                self._houses(value)
+                or self._in_ranges(value)
+                or self._between_houses(value)
+                or self._at_nearest_number(value, 0)
+            )
+        spots = self._in_ranges(value) or self._between_houses(value) or self._at_nearest_number(value, BLOCK_SIZE // 2)
         way = RANGE if self._m_a_number * BLOCK_SIZE <= _NEIGHBOURS_M else NEARBY_NUMBER
         return [spot._replace(way=way) for spot in spots]
 
     def _in_ranges(self, value: int) -> list[Location]:
+        """The number's spot in each address range that holds it; only on its side of the street, if any is."""
         holding = [each for each in self._pages.get(value // _NUMBERS_A_PAGE, ()) if each.low <= value <= each.high]
         on_its_side = [each for each in holding if value % 2 in (each.low % 2, each.high % 2)]
-        return [self._along(each.row, value, RANGE) for each in on_its_side or holding]
+        return [self._spot_on_line(each.row, value, RANGE) for each in on_its_side or holding]
 
-    def _along(self, row: int, value: float, way: str) -> Location:
+    def _spot_on_line(self, row: int, value: float, way: str) -> Location:
+        """The spot of a house number on one line, interpolated between the numbers at its ends."""
         if row not in self._paths:
             xy = shapely.get_coordinates(self._lines["shape"][row])
             self._paths[row] = [0.0, *np.hypot(*(xy[1:] - xy[:-1]).T).cumsum().tolist()], xy.tolist()
@@ -199,8 +207,8 @@ class Street:
             x0 + part * (x1 - x0), y0 + part * (y1 - y0), way, self._lines["postcode"][row], self._lines["town"][row]
         )
 
-    def _between(self, value: int) -> list[Location]:
-        """Between the address points before and after, on the number's side of the street."""
+    def _between_houses(self, value: int) -> list[Location]:
+        """The number's spots, interpolated between the address points before and after on its side of the street."""
         side = self._sides[value % 2]
         after = int(side.searchsorted(value, "right"))
         if not 0 < after < len(side):
@@ -214,8 +222,8 @@ class Street:
             if math.hypot(b.x - a.x, b.y - a.y) <= _NEIGHBOURS_M
         ]
 
-    def _near(self, value: int, slack: int) -> list[Location]:
-        """At the nearest known number, if the house cannot be far from it."""
+    def _at_nearest_number(self, value: int, slack: int) -> list[Location]:
+        """The spots of the nearest known number, if it is within `slack` numbers or the house cannot be far off."""
         pages = {(value + step) // _NUMBERS_A_PAGE for step in (-BLOCK_SIZE, BLOCK_SIZE)}
         around = [each for page in pages for each in self._pages.get(page, ())]
         ends = [(end, each.row) for each in around for end in (each.low, each.high)]
@@ -228,12 +236,12 @@ class Street:
         spots: list[Location] = []
         for end, row in ends:
             if abs(end - value) <= gap + 1:
-                spots += self._houses(end) if row < 0 else [self._along(row, end, RANGE)]
+                spots += self._houses(end) if row < 0 else [self._spot_on_line(row, end, RANGE)]
         return [spot._replace(way=NEARBY_NUMBER) for spot in spots]
 
     @functools.cached_property
     def _shapes(self) -> tuple[Array, Array, Array]:
-        """The street's lines, or failing those its address points; with the postcode and the town of each."""
+        """The street's lines, or failing those its address points; then the postcode of each, and its town."""
         columns, rows = (self._lines, self._line_rows) if len(self._line_rows) else (self._points, self._point_rows)
         shapes = columns["shape"][rows] if len(self._line_rows) else shapely.points(columns["xy"][rows])
         return shapes, columns["postcode"][rows], columns["town"][rows]
@@ -265,7 +273,7 @@ class Street:
         mine, theirs = near[mine[pairs]], theirs[pairs]
         links = shapely.get_coordinates(shapely.shortest_line(shapes[mine], other._shapes[0][theirs]))
         middles = links.reshape(-1, 2, 2).mean(axis=1).tolist()
-        return _apart(
+        return _distinct_spots(
             Location(x, y, INTERSECTION, postcodes[row], towns[row]) for (x, y), row in zip(middles, mine, strict=True)
         )
 
@@ -290,7 +298,7 @@ class Street:
         return Location(x, y, STREET, postcodes[0], towns[0])
 
 
-def _apart(spots: Iterable[Location]) -> list[Location]:
+def _distinct_spots(spots: Iterable[Location]) -> list[Location]:
     """The spots less those that repeat an earlier one, as the flats of a building or the lanes of a junction do."""
     kept: list[Location] = []
     for spot in spots:

@@ -35,13 +35,13 @@ def named_sources(sample: Batch) -> list[CoordinateSource]:
     numeric = [column for column in text if column not in whole and _is_numeric(text[column])]
     sources = _split_degrees(numeric, text)
     for xs, ys in (
-        (_matching(numeric, text, _EAST_WEST), _matching(numeric, text, _NORTH_SOUTH)),
+        (_columns_matching(numeric, text, _EAST_WEST), _columns_matching(numeric, text, _NORTH_SOUTH)),
         (candidates(numeric, "lon"), candidates(numeric, "lat")),
         (candidates(numeric, "x"), candidates(numeric, "y")),
         _compass_letters(numeric),
     ):
         taken = {column for source in sources for column in source.columns}
-        sources += _paired([x for x in xs if x not in taken], [y for y in ys if y not in taken])
+        sources += _pair_by_name([x for x in xs if x not in taken], [y for y in ys if y not in taken])
     return sources + [CoordinateSource("point", (column,)) for column in whole]
 
 
@@ -66,7 +66,7 @@ def names_elsewhere(column: str) -> bool:
 
 
 def _is_numeric(text: pa.Array) -> bool:
-    """A column that is blank in the sample may still be filled further down."""
+    """Whether a column's values look like numbers. A blank one counts, as it may be filled below the sample."""
     return not len(text) or share_matching(text, _NUMBER_LIKE) > _NUMBER_LIKE_SHARE
 
 
@@ -81,12 +81,12 @@ def _is_degrees(text: pa.Array) -> bool:
     return bool(0 < high - low < _WIDEST_DEGREES and high <= 180)
 
 
-def _matching(columns: list[str], text: dict[str, pa.Array], pattern: str) -> list[str]:
+def _columns_matching(columns: list[str], text: dict[str, pa.Array], pattern: str) -> list[str]:
     return [column for column in columns if share_matching(text[column], pattern) > 0.5]
 
 
 def _compass_letters(columns: list[str]) -> tuple[list[str], list[str]]:
-    """Columns whose names differ only in an E and an N."""
+    """The x columns and the y columns whose names differ only in an E and an N."""
     by_name = {tuple(tokens(column).split()): column for column in columns}
     xs, ys = [], []
     for name, column in by_name.items():
@@ -97,7 +97,7 @@ def _compass_letters(columns: list[str]) -> tuple[list[str], list[str]]:
     return xs, ys
 
 
-def _paired(xs: list[str], ys: list[str]) -> list[CoordinateSource]:
+def _pair_by_name(xs: list[str], ys: list[str]) -> list[CoordinateSource]:
     """Each x with the y whose name is most like its own."""
     left = list(ys)
     pairs = []
@@ -121,7 +121,10 @@ def _split_degrees(numeric: list[str], text: dict[str, pa.Array]) -> list[Coordi
 
 
 def _with_parts(degrees: str, numeric: list[str], text: dict[str, pa.Array]) -> tuple[str, ...]:
-    """The parts come next, and are named as parts, or like the degrees, or not at all as under a merged heading."""
+    """A column of whole degrees, followed by those of its minutes and seconds if it has them.
+
+    The parts come next, and are named as parts, or like the degrees, or not at all as under a merged heading.
+    """
     run = [degrees]
     own_axis, other_axis = ("lon", "lat") if rank(degrees, "lon") else ("lat", "lon")
     for column in numeric[numeric.index(degrees) + 1 :][:2]:

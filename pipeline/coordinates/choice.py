@@ -19,14 +19,14 @@ from pipeline.doubts import Doubt
 from pipeline.files.table import Batch
 from pipeline.geo import Array
 
-_NAMED = 1.5  # in natural logarithms of the number of places: a name is worth 4.5 times as many
-_NAMED_OTHERWISE = -2.0
+_NAME_BONUS = 1.5  # a score is the natural logarithm of the distinct values, so a name is worth 4.5 times as many
+_OTHER_PLACE_PENALTY = -2.0
 _SPREAD_COST = 0.5  # for each natural logarithm of spread beyond a region's; only unnamed columns pay it
 _REGION_M = 50_000
 _CLOSE_SCORE = 0.7
 _AGREE_M = 600  # rounding to a block or to two decimals stays within this
 _INHABITED_M = 25_000
-_ELONGATED = 12  # no service's area is this many times longer than it is wide
+_MOST_ELONGATION = 12  # no service's area is this many times longer than it is wide
 SETTING = "reading.columns.incidents.lat"
 
 
@@ -62,12 +62,13 @@ class _Entrant:
         return gazetteer.nearest_town_m(x, y) if abs(y) <= 90 else math.inf
 
     def score(self) -> float:
+        """The logarithm of the distinct values on its poorer axis, adjusted for its name or else its spread."""
         x, y = self.points
         score = math.log(min(len(np.unique(x)), len(np.unique(y))))
         if _is_elsewhere(self.source):
-            return score + _NAMED_OTHERWISE
+            return score + _OTHER_PLACE_PENALTY
         if self.named:
-            return score + _NAMED
+            return score + _NAME_BONUS
         spread_m = float(np.median(geo.great_circle_m(x, y, *gazetteer.middle(x, y))))
         return score - _SPREAD_COST * math.log(max(spread_m / _REGION_M, 1))
 
@@ -105,7 +106,10 @@ def _is_elsewhere(source: CoordinateSource) -> bool:
 
 
 def _unnamed_entrants(sample: Batch, taken: set[str], *, must_be_inhabited: bool) -> list[_Entrant]:
-    """Unnamed pairs that are shaped like a service's area, each turned as one name says, or to a town."""
+    """Unnamed pairs that are shaped like a service's area.
+
+    Which column is the latitude goes by a name that says so, or else by which order lies nearer a town.
+    """
     entrants = []
     for source in unnamed_sources(sample, taken):
         entrant = _Entrant.of(source, sample, named=False)
@@ -130,7 +134,7 @@ def _is_area(x: Array, y: Array) -> bool:
     """Whether points spread both ways, as two measurements or two versions of one axis would not."""
     narrow, wide = sorted(float(np.ptp(np.quantile(np.abs(axis), [0.1, 0.9]))) for axis in (x, y))
     is_one_axis = np.median(np.abs(np.abs(x) - np.abs(y))) < 0.01
-    return wide <= _ELONGATED * narrow and not is_one_axis
+    return wide <= _MOST_ELONGATION * narrow and not is_one_axis
 
 
 def _settle_rivals(close: list[_Entrant], entrants: list[_Entrant]) -> _Entrant:
@@ -151,6 +155,7 @@ def _has_lost_signs(entrant: _Entrant, other: _Entrant) -> bool:
 
 
 def _turned_like(entrant: _Entrant, model: _Entrant) -> _Entrant:
+    """The entrant with its axes swapped, if it then agrees with `model`; otherwise as it is."""
     turned = entrant.swapped()
     return turned if _apart_m(turned, model, as_written=True) <= _AGREE_M else entrant
 
@@ -172,6 +177,7 @@ def _apart_m(first: _Entrant, second: _Entrant, *, as_written: bool = False) -> 
 
 
 def _may_fill(best: _Entrant, other: _Entrant) -> bool:
+    """Whether another source may fill the best one's gaps: it is named as coordinates, and does not disagree."""
     apart_m = _apart_m(best, other)
     if math.isnan(apart_m):
         return other.named and not _is_elsewhere(other.source)
@@ -182,6 +188,7 @@ def _may_fill(best: _Entrant, other: _Entrant) -> bool:
 
 
 def _doubt(file: str, best: _Entrant, rivals: list[_Entrant]) -> Doubt | None:
+    """A doubt if the best source has a rival, is named for another place, or is unnamed and could be misread."""
     remedy = "Set which columns are the incident's latitude and longitude."
     read = f"{file}: every place was read from {best.source.name}"
     if rivals:

@@ -45,7 +45,7 @@ class Towns:
     people: Array
 
     def around(self, lon: float, lat: float, within_m: float) -> tuple[Array, Array]:
-        """The towns within a distance of a point, and how far each is."""
+        """The rows of the towns within a distance of a point, and the metres to each."""
         reach = within_m / DEGREE_M
         first, last = np.searchsorted(self.lat, np.array([lat - reach, lat + reach], np.float32))
         east = np.abs((self.lon[first:last] - lon + 180) % 360 - 180)
@@ -68,11 +68,11 @@ class NamedTown:
 def towns() -> Towns:
     """The gazetteer, which is loaded once, by whichever thread asks first."""
     with _LOADING:
-        return _loaded()
+        return _load_towns()
 
 
 @functools.cache
-def _loaded() -> Towns:
+def _load_towns() -> Towns:
     table = pyarrow.parquet.ParquetFile(data.FOLDER / "towns.parquet").read(use_threads=False)
     texts = (table[name].combine_chunks() for name in ("name", "state", "country", "country_code"))
     return Towns(*texts, *(table[name].to_numpy() for name in ("lon", "lat", "people")))
@@ -84,10 +84,10 @@ def _radius_m(people: Any) -> Any:
 
 @functools.cache
 def _plain_names() -> pa.Array:
-    return _bare(towns().name)
+    return _letters_only(towns().name)
 
 
-def _bare(names: pa.Array) -> pa.Array:
+def _letters_only(names: pa.Array) -> pa.Array:
     """In lower case, with letters only, and with one spelling of Saint."""
     lower = pc.replace_substring_regex(pc.utf8_lower(pc.utf8_normalize(names, "NFD")), r"^st\b", "saint")
     return pc.replace_substring_regex(lower, r"\PL", "")
@@ -96,7 +96,7 @@ def _bare(names: pa.Array) -> pa.Array:
 def named(text: str) -> list[NamedTown]:
     """The towns that "Name", "Name, state", "Name, country" or a `NamedTown.label` may mean, the largest first."""
     every, (name, *regions) = towns(), text.split(",")
-    rows = np.flatnonzero(pc.equal(_plain_names(), _bare(pa.array([name]))[0]).to_numpy(zero_copy_only=False))
+    rows = np.flatnonzero(pc.equal(_plain_names(), _letters_only(pa.array([name]))[0]).to_numpy(zero_copy_only=False))
     rows = rows[np.argsort(-every.people[rows], kind="stable")]
     columns = (every.name, every.state, every.country, every.country_code)
     described = list(zip(*(column.take(rows).to_pylist() for column in columns), strict=True))

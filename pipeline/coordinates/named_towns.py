@@ -42,7 +42,7 @@ def system_by_town(rows: Batch, x: Array, y: Array) -> TownFit | None:
     if not middles:
         return None
     towns = gazetteer.towns()
-    names = _bare(towns.name)
+    names = _letters_only(towns.name)
     namesakes = np.flatnonzero(pc.is_in(names, pa.array(list(middles))).to_numpy(zero_copy_only=False))
     for town in namesakes[np.argsort(-towns.people[namesakes], kind="stable")][:_MOST_TOWNS]:
         middle = middles[names[town].as_py()]
@@ -52,7 +52,7 @@ def system_by_town(rows: Batch, x: Array, y: Array) -> TownFit | None:
     return None
 
 
-def _bare(text: pa.Array) -> pa.Array:
+def _letters_only(text: pa.Array) -> pa.Array:
     """In lower case, with letters only."""
     return pc.replace_substring_regex(pc.utf8_lower(pc.utf8_normalize(text, "NFD")), r"\PL", "")
 
@@ -62,7 +62,7 @@ def _common_values(rows: Batch, x: Array, y: Array) -> dict[str, tuple[float, fl
     placed = is_given(x, y)
     middles: dict[str, tuple[float, float]] = {}
     for column in rows.cells:
-        values = _bare(rows.text(column).cast(pa.string())).to_pandas()[placed]
+        values = _letters_only(rows.text(column).cast(pa.string())).to_pandas()[placed]
         counts = values[values != ""].value_counts()
         for value in counts.index[counts >= max(_FEWEST_ROWS, _COMMON_SHARE * len(values))]:
             own = values.index[values == value]
@@ -71,6 +71,7 @@ def _common_values(rows: Batch, x: Array, y: Array) -> dict[str, tuple[float, fl
 
 
 def _fits(town: str, lon: float, lat: float, middle: tuple[float, float]) -> list[TownFit]:
+    """The projected systems for a town's part of the world that put the point `middle` in it, in either axis order."""
     fits = []
     for info in pyproj.database.query_crs_info("EPSG", PJType.PROJECTED_CRS, AreaOfInterest(lon, lat, lon, lat)):
         try:
@@ -86,7 +87,10 @@ def _fits(town: str, lon: float, lat: float, middle: tuple[float, float]) -> lis
 
 
 def _unfamiliarity(fit: TownFit) -> tuple[bool, bool, int]:
-    """A town cannot tell datums apart, so a modern one goes first; then one that starts with x, then the oldest."""
+    """A sort key that puts first a modern datum, then a system that starts with x, then the oldest code.
+
+    A town cannot tell datums apart.
+    """
     ellipsoid = fit.system.crs.ellipsoid
     is_modern = ellipsoid is not None and ellipsoid.semi_major_metre == _MODERN_ELLIPSOID_M
     return not is_modern, fit.system.crs.axis_info[0].direction != "east", int(fit.system.crs.srs.partition(":")[2])

@@ -40,14 +40,15 @@ _MIRRORS = (
 )
 
 
-def _some(reason: Array) -> Array:
+def _sample_of_kept(reason: Array) -> Array:
+    """The positions of an evenly spread sample of the kept rows."""
     placed = np.flatnonzero(reason == reasons.KEPT)
     return placed[:: len(placed) // _ROWS_JUDGED + 1]
 
 
 def settle(lon: Array, lat: Array, reason: Array, file: str) -> list[str]:
     """Put right, in place, what one file's own rows show to be wrong, and drop what is out of range. Returns notes."""
-    some = _some(reason)
+    some = _sample_of_kept(reason)
     if not len(some):
         return []
     notes = []
@@ -61,7 +62,7 @@ def settle(lon: Array, lat: Array, reason: Array, file: str) -> list[str]:
 
 def turn_odd_rows(lon: Array, lat: Array, reason: Array) -> list[str]:
     """Move the rows that lie far off, but among the others once swapped or signed. Returns notes."""
-    some = _some(reason)
+    some = _sample_of_kept(reason)
     if not len(some):
         return []
     centre = gazetteer.middle(lon[some], lat[some])
@@ -112,7 +113,7 @@ def orient_log(lon: Array, lat: Array, reason: Array, remarks: Remarks, *, signs
 
     `signs` is `PlaceReader.signs`. A turn is a doubt, and so is another reading that is nearly good enough for one.
     """
-    some = _some(reason)
+    some = _sample_of_kept(reason)
     some = some[:: len(some) // _POINTS_JUDGED + 1]
     if not len(some):
         return
@@ -145,6 +146,7 @@ def orient_log(lon: Array, lat: Array, reason: Array, remarks: Remarks, *, signs
 
 
 def _possible_turns(lon: Array, lat: Array, signs: str, may_swap: bool) -> list[_Turn]:
+    """The sign changes and the swap that the points could need, and that would move them far."""
     is_positive = [bool(np.mean(axis > 0) > 0.9) for axis in (lon, lat)]
     turns = [turn for turn in _MIRRORS if signs != "sure" and all(is_positive[axis] for axis in turn.lost)]
     if may_swap and (np.abs(lon) <= 90).all():
@@ -154,7 +156,7 @@ def _possible_turns(lon: Array, lat: Array, signs: str, may_swap: bool) -> list[
 
 def doubt_deserted(lon: Array, lat: Array, reason: Array, crs: str) -> list[Doubt]:
     """A doubt if the coordinate system that the user gave puts a log far from any town."""
-    some = _some(reason)
+    some = _sample_of_kept(reason)
     if not len(some) or gazetteer.nearest_town_m(*gazetteer.middle(lon[some], lat[some])) <= _DESERTED_M:
         return []
     message = (

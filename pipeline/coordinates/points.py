@@ -63,6 +63,7 @@ def finite(shapes: Any) -> Array:
 
 
 def middles(shapes: Any) -> tuple[Array, Array]:
+    """The x and the y of each shape's centroid; NaN for a missing, empty or broken shape."""
     centres = shapely.centroid(finite(shapes))
     centres[shapely.is_empty(centres)] = None
     return shapely.get_x(centres), shapely.get_y(centres)

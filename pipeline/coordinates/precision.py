@@ -55,6 +55,7 @@ def _is_pile(counts: Array) -> bool:
 
 
 def _decimals(lon: Array, lat: Array) -> int | None:
+    """The number of decimals to which nearly all the points are rounded; None if they are finer, or too few to tell."""
     if len(lon) <= _FEWEST_TO_ROUND:
         return None
     for decimals in range(_FINEST_NOTED_DECIMALS + 1):

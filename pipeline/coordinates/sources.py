@@ -76,6 +76,7 @@ def sources_of(roles: Roles, has_geometry: bool) -> list[CoordinateSource]:
 
 
 def roles_of(sources: list[CoordinateSource]) -> Roles:
+    """The column roles that name some sources: the inverse of `sources_of`."""
     pairs = [source for source in sources if source.form == "pair"]
     roles = {
         "lon": tuple(pair.x[0] for pair in pairs),
@@ -89,6 +90,7 @@ def roles_of(sources: list[CoordinateSource]) -> Roles:
 
 
 def _axis(batch: Batch, columns: tuple[str, ...]) -> Array:
+    """One axis as numbers: from one column, or from columns of degrees, minutes and perhaps seconds."""
     degrees = numbers(batch.text(columns[0]))
     if len(columns) == 1:
         return degrees
@@ -139,10 +141,12 @@ def whole_parts(x: Array, y: Array) -> float | None:
 
 
 def unpacked(values: Array, scale: float) -> Array:
+    """Decimal degrees, from degrees, minutes and seconds run together. `scale` is from `packing`."""
     degrees, minutes, seconds = _parts(values, scale)
     return np.asarray(np.copysign(degrees + minutes / 60 + seconds / 3600, values))
 
 
 def _parts(values: Array, scale: float) -> tuple[Array, Array, Array]:
+    """The degrees, the minutes and the seconds of values in which they are run together."""
     digits = np.round(np.abs(values) * scale, 4)
     return digits // 10_000, digits // 100 % 100, digits % 100

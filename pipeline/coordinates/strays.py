@@ -40,7 +40,7 @@ def mark_strays(lon: Array, lat: Array, reason: Array) -> None:
     if not is_far.any():
         return
     fewest_spots = max(_FEWEST_SPOTS, min(_SPOTS_SHARE * len(placed), _PLENTY_OF_SPOTS))
-    square, company = _company(lon[suspects], lat[suspects])
+    square, company = _places_around(lon[suspects], lat[suspects])
     is_real = (company >= fewest_spots) & (distance_m <= _ABROAD_LIMITS * limit_m)
     may_be_real = company >= min(fewest_spots, max(_FEWEST_HOME_SPOTS, _HOME_SHARE * len(placed)))
     unsure = np.flatnonzero(may_be_real & ~is_real)
@@ -63,7 +63,7 @@ def _at_sea(lon: Array, lat: Array) -> Array:
     return is_lost
 
 
-def _company(lon: Array, lat: Array) -> tuple[Array, Array]:
+def _places_around(lon: Array, lat: Array) -> tuple[Array, Array]:
     """Each point's square, and the number of different places in that square and the eight around it."""
     corner = np.round(lon / _TOWN_DEGREES) + 1j * np.round(lat / _TOWN_DEGREES)
     square, squares = pd.factorize(corner)

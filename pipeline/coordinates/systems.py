@@ -17,10 +17,10 @@ _DATUM_SHIFT_M = 1000  # the first, quick pass ignores datums, which move a poin
 _FINALISTS = 6
 _FITS_M = 200  # allows for rounding to 100 m squares
 _SAME_FIT_M = 2  # versions of one system differ by less; the oldest code is the familiar one
-_MIRRORED = 0.9  # the correlation between an axis in metres and the same axis in degrees
+_LEAST_CORRELATION = 0.9  # the correlation between an axis in metres and the same axis in degrees
 _FEWEST_POINTS = 5
 # Systems that are often exported without their name, and the ranges of x and y that mark them.
-_COMMON = (
+_COMMON_SYSTEMS = (
     ("EPSG:27700", (5e4, 7e5), (0, 1.25e6)),
     ("EPSG:28992", (0, 3e5), (2.9e5, 6.3e5)),
     ("EPSG:2056", (2.48e6, 2.84e6), (1.07e6, 1.3e6)),
@@ -47,20 +47,20 @@ class System:
         return float(np.median(geo.great_circle_m(found_lon, found_lat, lon, lat)))
 
     def fits(self, x: Array, y: Array, lon: Array, lat: Array) -> bool:
-        return self.error_m(*_few(x, y, lon, lat)) <= _DATUM_SHIFT_M
+        return self.error_m(*_sample_points(x, y, lon, lat)) <= _DATUM_SHIFT_M
 
     @property
     def name(self) -> str:
         return f"{self.crs.srs} ({self.crs.name})"
 
 
-def _few(*axes: Array) -> list[Array]:
+def _sample_points(*axes: Array) -> list[Array]:
     return [axis[:: len(axis) // _POINTS_JUDGED + 1] for axis in axes]
 
 
 def discover(x: Array, y: Array, lon: Array, lat: Array) -> System | None:
     """The EPSG system under which the points x, y are the points lon, lat; None if there is none."""
-    x, y, lon, lat = _few(x, y, lon, lat)
+    x, y, lon, lat = _sample_points(x, y, lon, lat)
     middle_lon, middle_lat = gazetteer.middle(lon, lat)
     if abs(middle_lat) > 90 or abs(middle_lon) > 180:
         return None
@@ -92,13 +92,13 @@ def lost_signs(x: Array, y: Array, lon: Array, lat: Array) -> tuple[int, int] | 
 
     Eastings grow to the east in any system, so a positive longitude that falls as they rise has lost its minus.
     """
-    x, y, lon, lat = _few(x, y, lon, lat)
+    x, y, lon, lat = _sample_points(x, y, lon, lat)
     if len(x) < _FEWEST_POINTS or not all(np.ptp(axis) for axis in (x, y, lon, lat)):
         return None
     signs = []
     for metres, degrees in ((x, lon), (y, lat)):
         correlation = np.corrcoef(metres.argsort().argsort(), degrees.argsort().argsort())[0, 1]
-        if abs(correlation) < _MIRRORED or (correlation < 0 and np.median(degrees) < 0):
+        if abs(correlation) < _LEAST_CORRELATION or (correlation < 0 and np.median(degrees) < 0):
             return None
         signs.append(1 if correlation > 0 else -1)
     # A few national grids count west and south, and would pass for both signs lost.
@@ -109,7 +109,7 @@ def suggestions(x: Array, y: Array) -> list[str]:
     """Common systems under which a point lies in a town, each in a sentence that names the town."""
     middle_x, middle_y = np.median(x), np.median(y)
     found = []
-    for code, (west, east), (south, north) in _COMMON:
+    for code, (west, east), (south, north) in _COMMON_SYSTEMS:
         if west < middle_x < east and south < middle_y < north:
             lon, lat = geo.to_lonlat(np.array([middle_x]), np.array([middle_y]), code)
             if gazetteer.nearest_town_m(lon[0], lat[0]) <= _INHABITED_M:

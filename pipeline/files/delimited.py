@@ -31,18 +31,20 @@ _CODE_PAGES = ("cp1252", *_DOUBLE_BYTE, "cp1250", "cp1251", "cp1253", "cp1254", 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", "^": "carets"}
 _HEAD_BYTES = 2**19
 _HEADER_LINES = 60  # a header is looked for within this many
-_SURELY_OVER = 2  # later rows may be longer than the first, but not this much; below it the lines are counted
+# Later rows may be longer than the first, but not by this factor. Less far over the row limit, the lines are counted.
+_SURELY_OVER = 2
 _BLOCK_BYTES = 2**21
 _BLOCKS_A_BATCH = 12
 # R writes a geometry column as c(lon, lat) without quotes, so that its comma would start another cell.
 _BARE_POINT = re.compile(
     r"(?:(?<=,)|^)c?\((?:[-\d.e]+|NaN|NA)(?:, ?(?:[-\d.e]+|NaN|NA)){1,2}\)(?=,|\r?$)", re.MULTILINE
 )
-_QUOTED = r'"\g<0>"'
+_MATCH_IN_QUOTES = r'"\g<0>"'
 csv.field_size_limit(2**24)  # a boundary written as WKT is one long cell
 
 
 def find_encoding(source: Source, stated: str | None = None) -> str:
+    """A text file's encoding: Unicode if its bytes show that, else the `stated` one, else a guessed code page."""
     head = source.head(4096)
     if marked := next((name for mark, name in _MARKS if head.startswith(mark)), None):
         return marked
@@ -148,7 +150,7 @@ def _layout(text: str, name: str) -> tuple[str, int, list[str]]:
 def read_delimited(source: Source, encoding: str) -> TextTable:
     text = source.head(_HEAD_BYTES).decode(encoding, errors="replace")
     has_bare_points = bool(_BARE_POINT.search(text))
-    separator, at, header = _layout(_BARE_POINT.sub(_QUOTED, text), source.name)
+    separator, at, header = _layout(_BARE_POINT.sub(_MATCH_IN_QUOTES, text), source.name)
     columns = unique_names(header, source.name)
     # Arrow cannot skip a space before a quote, nor a title that spans lines.
     lines = text.splitlines()
@@ -159,14 +161,14 @@ def read_delimited(source: Source, encoding: str) -> TextTable:
         try:
             if simple and not has_bare_points:
                 try:
-                    for batch in _fast(source, encoding, separator, columns, done):
+                    for batch in _arrow_batches(source, encoding, separator, columns, done):
                         done += len(batch.rows)
-                        yield _closed(batch, source.name, separator)
+                        yield _refuse_open_quote(batch, source.name, separator)
                     return
                 except pa.ArrowInvalid:
                     pass  # uneven rows: carry on from here with the reader that tolerates them
-            for batch in _tolerant(source, encoding, separator, columns, done):
-                yield _closed(batch, source.name, separator)
+            for batch in _python_batches(source, encoding, separator, columns, done):
+                yield _refuse_open_quote(batch, source.name, separator)
         except (UnicodeError, csv.Error) as error:
             raise InputError(
                 f"{source.name} cannot be read as {encoding} text after row {done} ({error}). "
@@ -177,7 +179,10 @@ def read_delimited(source: Source, encoding: str) -> TextTable:
     return TextTable(source.name, how, columns, reader)
 
 
-def _fast(source: Source, encoding: str, separator: str, columns: tuple[str, ...], skip: int) -> Iterator[Batch]:
+def _arrow_batches(
+    source: Source, encoding: str, separator: str, columns: tuple[str, ...], skip: int
+) -> Iterator[Batch]:
+    """The batches after the first `skip` rows, by Arrow's reader, which raises ArrowInvalid at an uneven row."""
     reading = pyarrow.csv.ReadOptions(
         column_names=columns,
         skip_rows=skip,
@@ -194,7 +199,10 @@ def _fast(source: Source, encoding: str, separator: str, columns: tuple[str, ...
     ):
 
         def next_rows() -> pa.RecordBatch | None:
-            """Small blocks bound Arrow's read-ahead; several make a batch, to spread each batch's fixed cost."""
+            """The next several blocks as one batch, or None at the end.
+
+            Small blocks bound Arrow's read-ahead; joining several spreads each batch's fixed cost.
+            """
             group = list(itertools.islice(blocks, _BLOCKS_A_BATCH))
             return pa.concat_batches(group) if group else None
 
@@ -206,19 +214,22 @@ def _fast(source: Source, encoding: str, separator: str, columns: tuple[str, ...
             rows, is_first = coming.result() if coming else next_rows(), False
 
 
-def _tolerant(source: Source, encoding: str, separator: str, columns: tuple[str, ...], skip: int) -> Iterator[Batch]:
+def _python_batches(
+    source: Source, encoding: str, separator: str, columns: tuple[str, ...], skip: int
+) -> Iterator[Batch]:
+    """The batches after the first `skip` rows, by Python's slower reader, which takes uneven rows."""
     with source.open() as stream, io.TextIOWrapper(stream, encoding, newline="") as text:
         lines = (line.rstrip("\x1a\0") for line in text)
         if separator == ",":
-            lines = (_BARE_POINT.sub(_QUOTED, line) if "(" in line else line for line in lines)
+            lines = (_BARE_POINT.sub(_MATCH_IN_QUOTES, line) if "(" in line else line for line in lines)
         records = itertools.islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), skip, None)
         while rows := list(itertools.islice(records, 50_000)):
             yield batch_of_rows(columns, rows, skip + 1)
             skip += len(rows)
 
 
-def _closed(batch: Batch, name: str, separator: str) -> Batch:
-    """Refuse a quote that is never closed, which would swallow the rows after it."""
+def _refuse_open_quote(batch: Batch, name: str, separator: str) -> Batch:
+    """The batch as it is. Raises InputError for a quote that is never closed, which would swallow later rows."""
     line = rf"[\r\n]([^\r\n]*{re.escape(separator)}){{{min(max(len(batch.cells) - 1, 1), 200)}}}"
     for cells in batch.cells.values():
         long = np.flatnonzero(pc.binary_length(cells).to_numpy() > 3 * len(batch.cells))

@@ -15,7 +15,15 @@ from pipeline.files.source import Source
 from pipeline.files.table import TextTable, table_of_features
 from pipeline.geo import parse_crs
 
-_MALFORMED = (ValueError, TypeError, KeyError, AttributeError, IndexError, RecursionError, shapely.errors.ShapelyError)
+_MALFORMED_ERRORS = (
+    ValueError,
+    TypeError,
+    KeyError,
+    AttributeError,
+    IndexError,
+    RecursionError,
+    shapely.errors.ShapelyError,
+)
 _LAST_EPSG_CODE = 32767  # Esri numbers its own systems above it
 
 
@@ -35,7 +43,7 @@ def read_json(source: Source, encoding: str, wanted: str) -> TextTable:
         return _interpret(source.name, document, wanted)
     except InputError:
         raise
-    except _MALFORMED as error:
+    except _MALFORMED_ERRORS as error:
         raise InputError(f"{source.name} is not valid GeoJSON or Esri JSON ({error}). Export it again.") from None
 
 
@@ -49,6 +57,7 @@ def _parse(text: str) -> Any:
 
 
 def _interpret(name: str, document: Any, wanted: str) -> TextTable:
+    """The table in a parsed JSON document: an Overpass reply, features, or records in any wrapper."""
     outermost = document if isinstance(document, dict) else {}
     if _is_overpass(outermost):
         return table_of_overpass(name, document, wanted)
@@ -76,6 +85,7 @@ def _is_overpass(document: dict[str, Any]) -> bool:
 
 
 def _without_records(name: str, document: dict[str, Any]) -> InputError:
+    """The error for a document that has no records, quoting the server's message if it holds one."""
     if error := document.get("error"):
         said = error.get("message", error) if isinstance(error, dict) else document.get("message", error)
         return InputError(f'{name} holds a server\'s error message ("{str(said)[:200]}"), not data. Download it again.')
@@ -85,7 +95,7 @@ def _without_records(name: str, document: dict[str, Any]) -> InputError:
 
 
 def _table(name: str, document: Any, records: list[dict[str, Any]], wanted: str) -> TextTable:
-    """Features go by their format's rules, wherever in the document they stand. Other records are flattened."""
+    """The records as a table. Features go by their format's rules, wherever they stand; others are flattened."""
     wrapper = {key: value for key, value in wrappers.members(document) if key in ("crs", "spatialReference")}
     if any(r.get("type") == "Feature" or r.keys() >= {"geometry", "properties"} for r in records):
         stated = ((wrapper.get("crs") or {}).get("properties") or {}).get("name")
@@ -113,7 +123,10 @@ def _esri_system(system: dict[str, Any]) -> str | None:
 
 
 def _shapes(geometries: list[Any]) -> Any:
-    """Points and lines, which come by the hundred thousand, are built in bulk. A broken shape becomes None."""
+    """GeoJSON geometries as shapes, with None for a broken one.
+
+    Points and lines, which come by the hundred thousand, are built in bulk.
+    """
     shapes = np.full(len(geometries), None)
     points: list[int] = []
     lines: list[int] = []

@@ -31,7 +31,7 @@ _TABLES = {
 }  # fmt: skip
 _ARCHIVES = {".zip", ".gz", ".kmz", ".7z", ".rar", ".tar"}
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-_UNREADABLE = {
+_REFUSALS = {
     gdal.SHAPEFILE: "is one part of a shapefile. Zip it with its .shx, .dbf and .prj files.",
     b"%PDF-": "is a PDF, which is made for printing. Export the records as CSV or xlsx.",
     b"7z\xbc\xaf": "is a 7-Zip archive. Unpack it, or pack it as a zip.",
@@ -67,7 +67,7 @@ def open_tables(source: Source, wanted: str, encoding: str | None = None, packed
     if head.startswith(b"\0\0\0") and head[6:15] == b"OSMHeader":
         with gdal.private_copy(source.name, {"layer.osm.pbf": source}) as folder:
             return [read_pbf(source.name, folder / "layer.osm.pbf", wanted)]
-    for mark, refusal in _UNREADABLE.items():
+    for mark, refusal in _REFUSALS.items():
         if head.startswith(mark):
             raise InputError(f"{source.name} {refusal}")
     return [_read_text(source, wanted, encoding)]

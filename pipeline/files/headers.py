@@ -34,34 +34,35 @@ def find_header(rows: Rows) -> Header:
     start = _first_record(rows)
     if start is None:
         return single
-    above = [n for n in range(start) if _filled(rows[n]) and not _numbers_columns(rows[n])]
+    above = [n for n in range(start) if _count_filled(rows[n]) and not _numbers_columns(rows[n])]
     if not above:
         return single
     last = first = above[-1]
     used = [column for column in range(len(rows[0])) if any(row[column].strip() for row in rows[start:])]
     names = [rows[last][column].strip() for column in used]
-    while first - 1 in above and _filled(rows[first - 1]) > 1 and last - first + 1 < _MOST_ROWS:
+    while first - 1 in above and _count_filled(rows[first - 1]) > 1 and last - first + 1 < _MOST_ROWS:
         first -= 1
     names_each_once = all(names) and len(set(names)) == len(names)
     if at == last and (first == last or names_each_once):
         return Header(rows[at], at, at, start if any(map(_numbers_columns, rows[at + 1 : start])) else at + 1)
     if at < last and all(rows[at][column].strip() for column in used):
         return single  # the rows between are records that lack their figures
-    return Header(_joined(rows[first : last + 1], used), first, last, start)
+    return Header(_stacked_names(rows[first : last + 1], used), first, last, start)
 
 
-def _filled(row: Sequence[str]) -> int:
+def _count_filled(row: Sequence[str]) -> int:
     return sum(bool(cell.strip()) for cell in row)
 
 
 def _numbers_columns(row: Sequence[str]) -> bool:
+    """Whether a row only numbers the columns: 1, 2, 3 and so on."""
     cells = [cell.strip() for cell in row if cell.strip()]
     return len(cells) > 2 and cells == [str(n + 1) for n in range(len(cells))]
 
 
 def _first_record(rows: Rows) -> int | None:
     """The first row that has figures in most of the columns where the last rows have them."""
-    filled = [row for row in rows if _filled(row)]
+    filled = [row for row in rows if _count_filled(row)]
     body = filled[len(filled) // 2 :]
     figures = [
         column
@@ -75,8 +76,11 @@ def _first_record(rows: Rows) -> int | None:
     return None
 
 
-def _joined(rows: Rows, used: Sequence[int]) -> list[str]:
-    """A merged cell holds its text in its first column only, so a heading also covers the blanks to its right."""
+def _stacked_names(rows: Rows, used: Sequence[int]) -> list[str]:
+    """Each column's name, joined from the rows of a stacked header.
+
+    A merged cell holds its text in its first column only, so a heading also covers the blanks to its right.
+    """
     names = []
     headings = [""] * len(rows)
     for column in range(len(rows[0])):

@@ -42,6 +42,7 @@ def read_kml(source: Source) -> TextTable:
 
 
 def _placemarks(parent: Element, folder: str) -> Iterator[tuple[Element, str]]:
+    """Each placemark under an element, with the name of its folder."""
     for child in parent:
         tag = child.tag.rpartition("}")[2]
         if tag == "Placemark":

@@ -60,7 +60,7 @@ def _split(record: Record, shortened: Counter[str]) -> tuple[Record, list[Record
     # NERIS lists the units twice: as the department reports them, and deeper down as the dispatch centre does.
     units: list[Record] = []
     for _, listed in sorted(unit_lists, key=lambda depth_and_units: depth_and_units[0]):
-        units = _merged(units, listed)
+        units = _merge_units(units, listed)
     return incident, units
 
 
@@ -68,7 +68,7 @@ def _without_lists(record: Record) -> Record:
     return {name: value for name, value in record.items() if value != [] and not is_list_of(value, dict)}
 
 
-def _merged(units: list[Record], others: list[Record]) -> list[Record]:
+def _merge_units(units: list[Record], others: list[Record]) -> list[Record]:
     """The units of both lists. One that is in both keeps its own values, and takes the other's where it has none."""
     merged = [dict(unit) for unit in units]
     unmatched = list(merged)

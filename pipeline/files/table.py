@@ -56,7 +56,7 @@ class Batch:
         return self.take(np.linspace(0, len(self.rows) - 1, count).astype(int))
 
     def without_filler(self) -> "Batch":
-        """Less the rows that are empty or repeat the header, which are not records."""
+        """The batch less the rows that are empty or repeat the header, which are not records."""
         suspects = np.arange(len(self.rows)) if self.shapes is None else np.flatnonzero(self.shapes == None)  # noqa: E711
         for name, cells in self.cells.items():
             trimmed = pc.utf8_trim_whitespace(cells.take(suspects)).fill_null("")
@@ -133,6 +133,7 @@ class TextTable:
 
 
 def _runs(batch: Batch) -> Batch:
+    """A sample of a batch, as evenly spaced runs of neighbouring rows."""
     if len(batch.rows) <= _SAMPLE_ROWS:
         return batch
     starts = np.linspace(0, len(batch.rows) - _SAMPLE_RUN, _SAMPLE_ROWS // _SAMPLE_RUN).astype(int)
@@ -176,7 +177,7 @@ def is_number(cell: str) -> bool:
 
 
 def header_row(rows: Sequence[Sequence[str]]) -> int:
-    """Skip titles: the header is the first row of words that is about as full as the fullest."""
+    """The position of the header, below any titles: the first row of words that is about as full as the fullest."""
     filled = [[cell for cell in row if cell.strip()] for row in rows]
     widest = max(map(len, filled), default=0)
     usual = sorted(map(len, filled))[len(filled) * 3 // 4] if filled else 0
@@ -203,6 +204,7 @@ def as_text(value: Any) -> str:
 
 
 def batch_of_rows(columns: Sequence[str], rows: Sequence[Sequence[str]], first_number: int) -> Batch:
+    """Rows of cells as a batch, padded or cut to the columns. One that loses a value is marked ragged."""
     width = len(columns)
     padded = [row if len(row) == width else [*row, *[""] * width][:width] for row in rows]
     cells = [pa.array(column, pa.string()) for column in zip(*padded, strict=True)] or [
@@ -225,6 +227,7 @@ def text_columns(arrow: Any, names: Sequence[str]) -> dict[str, pa.Array]:
 
 
 def table_of_features(name: str, how: str, records: Sequence[dict[str, Any]], shapes: Any, crs: Any) -> TextTable:
+    """A table with a row for each record and a column for each key, with `shapes` if there are any."""
     keys = list(dict.fromkeys(key for record in records for key in record))
     names = unique_names([str(key) for key in keys], name)
     cells = {n: pa.array([as_text(r.get(k)) for r in records], pa.string()) for n, k in zip(names, keys, strict=True)}

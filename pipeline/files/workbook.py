@@ -16,7 +16,10 @@ _FILLED_CELL = re.compile(rb'c [^<>]*?\br="([A-Z]+)(\d+)"[^<>]*(?<!/)>')
 
 
 def refuse_oversized(source: Source, parts: Iterable[Source]) -> None:
-    """A sheet is held as one rectangle, so a single value in its far corner would take all the memory."""
+    """Raise InputError if a workbook's `parts` unpack to too much, or a sheet spans too many cells.
+
+    A sheet is held as one rectangle, so a single value in its far corner would take all the memory.
+    """
     size = 0
     for part in parts:
         content = part.whole()

@@ -50,11 +50,12 @@ def is_list_of(value: Any, kind: type) -> bool:
 
 
 def _describes_columns(table: list[Record]) -> bool:
-    """CKAN lists its fields beside the records, and in a short file that list is the longer."""
+    """Whether a table is the list of fields that CKAN puts beside the records, and that outgrows a short file's."""
     return all({"id", "type"} <= record.keys() <= {"id", "type", "info"} for record in table)
 
 
 def _as_records(value: Any) -> list[Record]:
+    """The records in a list of objects, in objects keyed by id, or in equal columns; empty for anything else."""
     if is_list_of(value, dict):
         return list(value)
     if not isinstance(value, dict) or len(value) < 2:
@@ -71,6 +72,7 @@ def _as_records(value: Any) -> list[Record]:
 
 
 def _column_descriptions(document: Any, width: int) -> list[Any]:
+    """The document's list of `width` column names or descriptions; empty if it has none."""
     for name, value in members(document):
         named = name.lower() in ("columns", "fields", "cols", "header", "headers", "schema")
         if named and (is_list_of(value, str) or is_list_of(value, dict)) and len(value) == width:

@@ -131,7 +131,10 @@ def classify(incidents: pd.DataFrame, corrections: Mapping[str, str]) -> tuple[p
 
 
 def _read_files(labels: list[str], codes: np.ndarray, files: np.ndarray | None) -> dict[str, Meaning]:
-    """Read the whole log as one, then each file alone for what is left: one year may be in codes, the next in words."""
+    """Each label's meaning, from the whole log as one, then from each file alone for those still unknown.
+
+    One year may be in codes, and the next in words.
+    """
 
     def read(rows: np.ndarray) -> dict[str, Meaning]:
         counts = np.bincount(rows, minlength=len(labels))[: len(labels)]
@@ -164,7 +167,7 @@ def type_doubts(types: pd.DataFrame) -> list[Doubt]:
             "included. If the log has one, choose it as the type column."
         )
         return [Doubt("types", message, TYPE_COLUMN_SETTING)]
-    doubts = [_unrecognised(unknown, total)] if _could_move_sites(unknown, by_class) else []
+    doubts = [_unrecognised_doubt(unknown, total)] if _could_move_sites(unknown, by_class) else []
     doubts += _police_calls(types, total)
     return doubts + _fire_as_service(types, by_class, count) + _rescue_as_ambulance(types, total, int(by_class["ems"]))
 
@@ -222,7 +225,8 @@ def _rescue_as_ambulance(types: pd.DataFrame, total: int, medical: int) -> list[
     return [Doubt("types", message, "reading.types")]
 
 
-def _unrecognised(unknown: pd.DataFrame, total: int) -> Doubt:
+def _unrecognised_doubt(unknown: pd.DataFrame, total: int) -> Doubt:
+    """The doubt about the incidents whose type is missing or was not recognised."""
     count = int(unknown["incidents"].sum())
     size = f"{count:,} of {total:,} incidents ({count / total:.0%})"
     named = unknown[unknown["type"] != NO_TYPE].head(_TYPES_NAMED)

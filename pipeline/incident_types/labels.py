@@ -75,7 +75,10 @@ def type_labels(batch: Batch, columns: Sequence[str]) -> pa.Array:
 
 
 def tidy_label(label: str) -> str:
-    """Undo a spreadsheet's 111.0. A blank before a value keeps its place, so that the value's column stays known."""
+    """The label with a spreadsheet's 111.0 as 111, and without blank values at its end.
+
+    A blank before a value keeps its place, so that the value's column stays known.
+    """
     values = [re.sub(r"^(\d+)\.0$", r"\1", value) for value in label.split(SEPARATOR)]
     while values and not values[-1]:
         values.pop()

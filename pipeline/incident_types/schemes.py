@@ -110,7 +110,10 @@ def _rows_defined(scheme: Scheme, counts: Mapping[str, int]) -> int:
 
 
 def _read_neris(value: str) -> Meaning | None:
-    """NERIS types spell out their path, FIRE||STRUCTURE_FIRE||CHIMNEY_FIRE, which no other text resembles."""
+    """The meaning of a NERIS type, or None for any other value.
+
+    NERIS types spell out their path, FIRE||STRUCTURE_FIRE||CHIMNEY_FIRE, which no other text resembles.
+    """
     if "||" not in value and "_" not in value and not value.startswith(("PUBSERV", "NOEMERG", "HAZSIT", "LAWENFORCE")):
         return None
     path = _NERIS_LEVELS.sub("||", value.upper()) + "||"

@@ -65,6 +65,7 @@ def is_test_entry(text: str) -> bool:
 
 
 def _read_type(text: str) -> Meaning:
+    """A type's meaning, by what follows a "Fire:" prefix or a general heading, or else by all its phrases."""
     if prefix := _SERVICE_PREFIX.match(text):
         rest = _read_phrases(text[prefix.end() :])
         if rest.clear:
@@ -82,6 +83,7 @@ def _read_type(text: str) -> Meaning:
 
 
 def _read_phrases(text: str) -> Meaning:
+    """The meaning of the vocabulary's first phrase in a text, of those that are neither negated nor ignored."""
     tokens = words.plain(_part_mixed_case(_EXCLUSION.sub("", text))).split()
     found = words.phrase_book("incident_types").find(tokens)
     negated = [match for match in found if _is_negated(match, tokens)]

@@ -8,7 +8,7 @@ from pipeline.doubts import Doubt
 from pipeline.incident_types.classify import classify
 from pipeline.records import Opened
 
-_MANY = 0.05
+_MANY_UNKNOWN = 0.05
 
 
 def code_page_doubts(opened: list[Opened], types: pd.Categorical, reading: Reading) -> list[Doubt]:
@@ -24,7 +24,7 @@ def code_page_doubts(opened: list[Opened], types: pd.Categorical, reading: Readi
     unknown = table[(table["rule"] == UNRECOGNISED) & ~is_plain]
     first = guessed[0]
     foreign = [column for column in first.table.columns if not column.isascii()]
-    if unknown["incidents"].sum() > _MANY * len(types):
+    if unknown["incidents"].sum() > _MANY_UNKNOWN * len(types):
         effect = f'{unknown["incidents"].sum():,} rows then have unknown types such as "{unknown["type"].iloc[0][:40]}"'
     elif foreign and "type" not in first.roles:
         effect = f'no type column was then found among names such as "{foreign[0]}"'

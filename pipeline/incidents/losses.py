@@ -10,7 +10,7 @@ from pipeline.doubts import Doubt
 from pipeline.geo import Array
 from pipeline.incident_types.classify import classify
 
-_MANY = 0.1  # an even loss of less leaves the map as it is, and every real log has some
+_MANY_LOST = 0.1  # an even loss of less leaves the map as it is, and every real log has some
 _MANY_STRAYS = 0.03  # the same for rows dropped on our own judgement
 _FEWEST_LOST = 10
 # A loss falls on a group when the group matters, loses this share, and loses it at several times the others' rate.
@@ -38,7 +38,7 @@ def loss_doubts(reason: Array, types: pd.Categorical, groups: Mapping[str, pd.Ca
     is_lost = reason != reasons.KEPT
     lost, total = int(is_lost.sum()), len(reason)
     strays = int((reason == reasons.FAR).sum())
-    is_many = lost > _MANY * total or strays > max(_MANY_STRAYS * total, 1)
+    is_many = lost > _MANY_LOST * total or strays > max(_MANY_STRAYS * total, 1)
     worst = None
     if lost >= _FEWEST_LOST:
         classes, _ = classify(pd.DataFrame({"type": types[counted]}), {})
@@ -57,7 +57,12 @@ def loss_doubts(reason: Array, types: pd.Categorical, groups: Mapping[str, pd.Ca
 
 
 def worst_hit(is_lost: Array, groups: Mapping[str, pd.Categorical]) -> str | None:
-    """The group that loses most rows among those on which the loss falls, in words."""
+    """In words, the group that loses most rows among those that lose far more than their share; None if none does.
+
+    Args:
+        is_lost: Whether each row is lost.
+        groups: Each row's label in each grouping, by the grouping's name in a message, such as "district".
+    """
     total, all_lost = len(is_lost), int(is_lost.sum())
     hit = []
     for name, labels in groups.items():

@@ -85,7 +85,7 @@ def group_rows(columns: dict[str, Array], reason: Array, *, may_guess: bool) -> 
 
 
 def _number_parts_of_rows(number: Array, columns: dict[str, Array]) -> None:
-    """Give a number to the rows without one that joining or unpacking made of a single row, in place."""
+    """Give one shared number, in place, to unnumbered rows that joining or unpacking made from one row of a file."""
     origin = (columns["file"].astype(np.uint64) << np.uint64(32)) + columns["row"].astype(np.uint64)
     is_repeat = origin[1:] == origin[:-1]
     is_part = (np.r_[is_repeat, False] | np.r_[False, is_repeat]) & (number == NO_ID)
@@ -106,6 +106,7 @@ def _runs(number: Array, call: Array) -> tuple[Array, Array]:
 
 
 def _placeholder_rows(number: Array, columns: dict[str, Array], has_point: Array) -> Array:
+    """The rows whose number is a placeholder: one that many different calls share, or that recurs too often."""
     rows, run = _runs(number, columns["call"])
     if not len(rows):
         return rows
@@ -132,7 +133,8 @@ def _placeholder_rows(number: Array, columns: dict[str, Array], has_point: Array
 def _number_twins(number: Array, columns: dict[str, Array], has_point: Array) -> int:
     """Where many rows repeat another's time and place but not its number, give them one. Returns how many that joins.
 
-    If no number repeats, they only count the rows, and yield. Otherwise only the rows without a number are changed.
+    If hardly any number repeats, the numbers are mere row counters, and are replaced. Otherwise only the rows without a
+    number are changed.
     Without a point, a row's place is its address; without that too, its type and the very second must repeat.
     """
     call = np.nan_to_num(columns["call"])
@@ -161,7 +163,7 @@ def _number_twins(number: Array, columns: dict[str, Array], has_point: Array) ->
 
 
 def _split_by_place(run: Array, lon: Array, lat: Array) -> Array:
-    """Rows far from the first place of their run are other incidents."""
+    """An incident number for each row: one for its run, and others for rows far from the run's first place."""
     anchor = pd.DataFrame({"lon": lon, "lat": lat}).groupby(run).transform("first")
     elsewhere = geo.great_circle_m(lon, lat, anchor["lon"].to_numpy(), anchor["lat"].to_numpy()) > _SAME_PLACE_M
     spot = np.where(elsewhere, np.round(lon, 2) * 1e5 + np.round(lat, 2), 0)

@@ -1,4 +1,4 @@
-"""The last word on where a log's rows are, once all its files are read."""
+"""The final checks and corrections of a log's coordinates, once all its files are read."""
 
 from dataclasses import replace
 
@@ -23,7 +23,7 @@ _LOSS_GROUPS = {"district": "district", "brigade": "brigade", "station": "statio
 
 
 def settle_log(columns: dict[str, Array], readers: list[PlaceReader], reading: Reading, remarks: Remarks) -> None:
-    """Bring the files' rows together, turn the log if it lies in the wrong place, and mark the strays, in place."""
+    """Correct swapped axes and lost signs, between the files and in the whole log, and mark the strays, in place."""
     lon, lat, reason = columns["lon"], columns["lat"], columns["reason"]
     if len(readers) > 1:
         remarks.notes += orientation.turn_odd_rows(lon, lat, reason)
@@ -37,7 +37,10 @@ def settle_log(columns: dict[str, Array], readers: list[PlaceReader], reading: R
 
 
 def keep_unplaced(columns: dict[str, Array], reason: Array) -> tuple[str, ...]:
-    """Keep the rows that lack a usable point, in place. Returns the zone columns, which stay only if there are any."""
+    """Keep the rows that lack a usable point, in place, and return the names of the zone columns.
+
+    If every row has a point, the zone and address columns are dropped, and none is returned.
+    """
     unplaced = ~np.isin(reason, (reasons.KEPT, reasons.RAGGED))
     if unplaced.any():
         columns["point_fault"] = np.where(unplaced, reason, reasons.KEPT).astype(np.int8)

@@ -102,7 +102,7 @@ class _Merger:
 def _merge(
     columns: dict[str, Array], reason: Array, labels: dict[str, Labels], mapped: Mapped, remarks: Remarks
 ) -> _Merger:
-    """Make one row of each incident's, in place."""
+    """Merge each incident's rows into one, in place, and return how that was done."""
     mapping = mapped.mapping
     groups = merging.group_rows(columns, reason, may_guess=mapping.same_time_merges is not False)
     has_units = units.is_log_of_units(columns, groups)
@@ -177,6 +177,7 @@ def _as_datetimes(seconds: Array) -> Array:
 
 
 def _decode(columns: dict[str, Any], labels: dict[str, Labels]) -> None:
+    """Replace the codes in each column of labels by a categorical of their names, in place."""
     for role in labels.keys() & columns.keys():
         columns[role] = labels[role].decode(columns[role]).remove_unused_categories()
 

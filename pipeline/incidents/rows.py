@@ -33,7 +33,7 @@ _MOST_NO_RECORDS = 60  # in one file, which may have a heading for each month
 _DATED_SHARE = 0.9
 _LABELS = tuple(field for field in fields_of("label") if field not in ("aid", "department"))
 _TEXTS = ("id_text", *placing.ADDRESS_FIELDS)
-_FILTERED = "filtered:"  # before the name of a column that filters look at
+_FILTER_PREFIX = "filtered:"  # before the name of a column that filters look at
 _WHOLE_MINUTES_SHARE = 0.95
 _FEWEST_TIMES = 5  # fewer can be whole minutes by chance
 
@@ -73,7 +73,7 @@ def read_rows(mapped: Mapped, reading: Reading, remarks: Remarks) -> LogRows:
     for item, timeline, reader in zip(mapped.opened, timelines, readers, strict=True):
         zones = zone_columns.zone_columns(item.sample, item.roles) if reading.keep_zones or not item.has_places else []
         as_written = {zone_columns.PREFIX + column: column for column in zones}
-        as_written |= {_FILTERED + column: column for column in watched if column in item.table.columns}
+        as_written |= {_FILTER_PREFIX + column: column for column in watched if column in item.table.columns}
         table = _read_table(item, timeline, reader, labels, as_written)
         try:
             remarks.notes += reader.notes()
@@ -85,7 +85,7 @@ def read_rows(mapped: Mapped, reading: Reading, remarks: Remarks) -> LogRows:
     votes = sum((timeline.votes for timeline in timelines), Counter[str]())
     times = [timeline.finish(votes, remarks) for timeline in timelines]
     timing = _timing(times, remarks)
-    columns = _stacked(tables, times)
+    columns = _stack_tables(tables, times)
     used, left_out = _filter(columns, labels, mapped, reading, remarks)
     placing.settle_log(columns, readers, replace(reading, crs=mapped.layouts[0].crs), remarks)
 
@@ -129,7 +129,7 @@ def _read_batch(batch: Batch, roles: Roles, labels: dict[str, Labels]) -> dict[s
         is_own = "department" in roles and "unit" not in roles
         read["id"] = merging.hashed(parts, batch.text(roles["department"][0]) if is_own else None)
         read["id_text"] = parts[0] if len(parts) == 1 else pc.binary_join_element_wise(*parts, "-")
-    read |= {role: _joined(batch, roles[role]) for role in placing.ADDRESS_FIELDS if role in roles}
+    read |= {role: _joined_text(batch, roles[role]) for role in placing.ADDRESS_FIELDS if role in roles}
     for role in fields_of("count"):
         if role in roles:
             values = np.array([numbers(batch.text(column), counts=True) for column in roles[role]])
@@ -138,7 +138,7 @@ def _read_batch(batch: Batch, roles: Roles, labels: dict[str, Labels]) -> dict[s
     return read | {"row": batch.rows.astype(np.int32)}
 
 
-def _joined(batch: Batch, columns: tuple[str, ...]) -> pa.Array:
+def _joined_text(batch: Batch, columns: tuple[str, ...]) -> pa.Array:
     """Several columns' values with a space between them; null where all are blank."""
     parts = [batch.text(column) for column in columns]
     text = parts[0]
@@ -147,7 +147,7 @@ def _joined(batch: Batch, columns: tuple[str, ...]) -> pa.Array:
     return text
 
 
-def _stacked(tables: list[dict[str, Any]], times: list[Times]) -> dict[str, Any]:
+def _stack_tables(tables: list[dict[str, Any]], times: list[Times]) -> dict[str, Any]:
     """The tables' columns and times end to end. Both are emptied on the way, to save memory."""
     sizes = [len(table["row"]) for table in tables]
     for number, table in enumerate(tables):
@@ -172,9 +172,10 @@ def _stacked(tables: list[dict[str, Any]], times: list[Times]) -> dict[str, Any]
 
 
 def _blank(name: str) -> Any:
+    """The value that stands for a blank in the column of this name."""
     if name == "id":
         return merging.NO_ID
-    return NO_LABEL if name in ("type", *_LABELS) or name.startswith((zone_columns.PREFIX, _FILTERED)) else np.nan
+    return NO_LABEL if name in ("type", *_LABELS) or name.startswith((zone_columns.PREFIX, _FILTER_PREFIX)) else np.nan
 
 
 def _filter(
@@ -182,9 +183,9 @@ def _filter(
 ) -> tuple[tuple[Filter, ...], pd.DataFrame]:
     """Take the rows that filters leave out from `columns`. Returns the filters, and those rows' reasons."""
     values = {
-        name.removeprefix(_FILTERED): labels[name].decode(columns.pop(name))
+        name.removeprefix(_FILTER_PREFIX): labels[name].decode(columns.pop(name))
         for name in list(columns)
-        if name.startswith(_FILTERED)
+        if name.startswith(_FILTER_PREFIX)
     }
     used = filters.settle(mapped.mapping, values, reading, is_confirmed=mapped.is_confirmed)
     applies = {column: np.array([column in item.table.columns for item in mapped.opened]) for column in values}

@@ -243,6 +243,7 @@ class Timeline:
                 remarks.notes.append(message)
 
     def _on_local_clock(self, call: Array, offset: Array, remarks: Remarks) -> Array:
+        """The call times on the department's clock, where its zone and their offset are known; else as written."""
         if self._time_zone and np.isfinite(offset).any():
             return np.where(np.isfinite(offset), _in_zone(call - np.nan_to_num(offset), self._time_zone), call)
         if (offset == 0).any() and not np.nan_to_num(offset).any():
@@ -259,6 +260,7 @@ def _is_unbroken(call: Array) -> bool:
 
 
 def _date_of(parts: dict[str, pa.Array]) -> Stamps | None:
+    """The dates that columns of year, month and day give; None unless all three are there."""
     if not set(DATE_PARTS) <= set(parts):
         return None
     day = timestamps.days_of(numbers(parts["year"]), timestamps.months(parts["month"]), numbers(parts["day"]))
@@ -267,6 +269,7 @@ def _date_of(parts: dict[str, pa.Array]) -> Stamps | None:
 
 
 def _time_of(parts: dict[str, pa.Array]) -> Stamps | None:
+    """The times of day that a column of hours gives, with any of minutes; None without hours."""
     if "hour" not in parts:
         return None
     minutes = numbers(parts["minute"]) if "minute" in parts else 0
@@ -278,13 +281,17 @@ def _is_one_day(call: Array) -> bool:
 
 
 def _after_first_listed(call: Array, is_timed: Array, rows: Array) -> Array:
-    """The starts of units that share one row and its date: past midnight for those sent then, and never at it."""
+    """Each unit's start, where several units are packed into one row and share its date.
+
+    A start over half a day before the first listed unit's is on the next day. A unit without a time takes the first's.
+    """
     first = pd.Series(np.where(is_timed, call, np.nan)).groupby(rows).transform("first").to_numpy()
     own = call + DAY_S * (call < first - DAY_S / 2)
     return np.where(is_timed | np.isnan(first), own, first)
 
 
 def _in_zone(utc_s: Array, name: str) -> Array:
+    """Times in UTC as the named zone's wall clock shows them, in seconds since 1970."""
     local = pd.to_datetime(utc_s, unit="s", utc=True).tz_convert(name).tz_localize(None)
     return np.asarray((local - pd.Timestamp(0)).total_seconds())
 

@@ -90,6 +90,7 @@ def responses(columns: dict[str, Array], groups: Groups, kind: Array | None) -> 
 
 
 def _repeated_responses(columns: dict[str, Array], groups: Groups) -> Array:
+    """Whether each row repeats an earlier one's incident, unit and clocks, as overlapping exports do."""
     is_repeat = np.zeros(len(columns["call"]), bool)
     if "unit" in columns:
         same = {name: columns[name][groups.rows] for name in ("unit", *_UNIT_CLOCKS) if name in columns}
@@ -124,6 +125,10 @@ def combine(columns: dict[str, Array], groups: Groups, kind: Array | None, has_u
 
 
 def _combine_clocks(columns: dict[str, Array], groups: Groups, has_units: bool) -> None:
+    """Give each kept row its incident's clocks, in place: the first call, the first arrivals and the last clear.
+
+    The squads' clear is their mean. A log of units also gains the second arrival and its station.
+    """
     rows, group, starts, keepers = groups.rows, groups.group, groups.starts, groups.keepers
     delay_s = _delay_s(columns["call"], groups)
     columns["call"][keepers] = np.fmin.reduceat(columns["call"][rows], starts)
@@ -156,6 +161,7 @@ def _combine_clocks(columns: dict[str, Array], groups: Groups, has_units: bool) 
 
 
 def _combine_counts(columns: dict[str, Array], groups: Groups, *, counted_by_row: bool) -> None:
+    """Give each kept row its incident's counts, in place, and another row's type or priority if it has none."""
     rows, starts, keepers = groups.rows, groups.starts, groups.keepers
     for name in {"casualties", "squads", "ambulances"} & set(columns):
         operation = np.add if counted_by_row and name != "casualties" else np.fmax

@@ -18,7 +18,7 @@ _NOT_A_NAME = r"(?i)^(y|n|yes|no|true|false)$|^-?\d+[.,]\d*[1-9]\d*$|\d:\d\d"
 def named_like_zones(sample: Batch, roles: Roles) -> list[str]:
     """The possible zone columns whose names say so, the finest first."""
     named = {column for role in ("zone", *_AREA_ROLES) for column in candidates(sample.cells, role)}
-    found = [column for column in _possible(sample, roles) if column in named]
+    found = [column for column in _possible_zone_columns(sample, roles) if column in named]
     return sorted(found, key=lambda column: -pc.count_distinct(sample.text(column)).as_py())
 
 
@@ -26,10 +26,11 @@ def zone_columns(sample: Batch, roles: Roles) -> list[str]:
     """The user's choice, or else every column of repeating names or codes, the likeliest first."""
     if "zone" in roles:
         return list(roles["zone"])
-    return list(dict.fromkeys(named_like_zones(sample, roles) + _possible(sample, roles)))[:_MOST_COLUMNS]
+    return list(dict.fromkeys(named_like_zones(sample, roles) + _possible_zone_columns(sample, roles)))[:_MOST_COLUMNS]
 
 
-def _possible(sample: Batch, roles: Roles) -> list[str]:
+def _possible_zone_columns(sample: Batch, roles: Roles) -> list[str]:
+    """The columns of repeating names or codes that no field has taken, or only a field for an area."""
     taken = {
         column
         for role, columns in roles.items()

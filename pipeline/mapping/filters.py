@@ -115,6 +115,7 @@ def remark_on_kept(mapping: LogMapping, values: Mapping[str, pd.Categorical], re
 
 
 def _suspects(mapping: LogMapping, values: Mapping[str, pd.Categorical]) -> Iterator[_Suspects]:
+    """The values whose rows may not belong, column by column: aid given, test areas and test types."""
     for column in _columns(mapping, ["aid"]):
         stated = [name for each in mapping.filters if each.reason == AID_GIVEN for name in each.leave_out]
         if given := _aid_given(column, list(values[column].categories)) or tuple(stated):

@@ -76,6 +76,7 @@ def join_tables(tables: list[Opened], stated: Sequence[Join], *, may_guess: bool
 
 
 def _join_one(result: Joined, stated: Sequence[Join], may_guess: bool) -> bool:
+    """Make the first join that can be made, in `result`, and return whether there was one."""
     groups = sorted(alike(result.tables).values(), key=_main_first)
     for mains, others in itertools.combinations(groups, 2):
         turned = [Join(key=join.other_key, other_key=join.key) for join in stated if join.other_key]
@@ -86,13 +87,13 @@ def _join_one(result: Joined, stated: Sequence[Join], may_guess: bool) -> bool:
                 continue
             ours, theirs = _KeyedTables.of(mains, key), _KeyedTables.of(others, other_key)
             owner = ours.positions(theirs.keys)
-            if (owner >= 0).any() and (is_stated or _is_shown(ours, theirs, owner, join)):
+            if (owner >= 0).any() and (is_stated or _keys_really_match(ours, theirs, owner, join)):
                 _apply(result, join, ours, theirs, owner)
                 return True
     return False
 
 
-def _is_shown(ours: _KeyedTables, theirs: _KeyedTables, owner: Array, join: Join) -> bool:
+def _keys_really_match(ours: _KeyedTables, theirs: _KeyedTables, owner: Array, join: Join) -> bool:
     """Whether most keys of the smaller table are the other's too, and not by chance, as serial numbers would be."""
     matched = np.flatnonzero(owner >= 0)
     fewer, more = sorted(side.keys.nunique() for side in (ours, theirs))
@@ -120,7 +121,10 @@ def _dates(rows: Batch) -> list[TimeColumn]:
 
 
 def _main_first(items: list[Opened]) -> tuple[bool, bool, int]:
-    """The table of incidents is one whose numbers do not repeat; of two such, the one with types, or else the wider."""
+    """A sort key that puts the table of incidents first.
+
+    That is one whose numbers do not repeat; of two such, the one with types, or else the wider.
+    """
     columns = items[0].table.columns
     numbers = candidates(columns, "id")[:1]
     return bool(numbers and _repeats(items[0].sample, numbers)), not _has_type(items[0]), -len(columns)
@@ -136,6 +140,7 @@ def _repeats(sample: Batch, key: Sequence[str]) -> bool:
 
 
 def _possible_joins(main: Opened, other: Opened) -> Iterator[Join]:
+    """The joins to try: a known format's, then columns named as ids, then shared columns of unique numbers."""
     ours, theirs = main.table.columns, other.table.columns
     if known := known_formats.known_join(ours, theirs):
         yield known
@@ -166,14 +171,14 @@ def _keys(rows: Batch, key: Sequence[str]) -> Array:
 
 
 def _apply(result: Joined, join: Join, ours: _KeyedTables, theirs: _KeyedTables, owner: Array) -> None:
-    """Put each of their rows beside its `owner` among ours, in `result`."""
+    """Replace both tables in `result` by their join. `owner` is the row of ours for each of theirs, or -1."""
     alone = np.setdiff1d(np.arange(len(ours.keys)), owner)
     ours_at = np.concatenate([owner[owner >= 0], alone])
     theirs_at = np.concatenate([np.flatnonzero(owner >= 0), np.full(len(alone), -1)])
     order = np.argsort(ours_at, kind="stable")
     ours_at, theirs_at = ours_at[order], theirs_at[order]
     own_columns = [name for name in theirs.rows.cells if name not in (join.other_key or join.key)]
-    both = _beside(ours.rows.take(ours_at), theirs.rows, theirs_at, own_columns)
+    both = _with_other_columns(ours.rows.take(ours_at), theirs.rows, theirs_at, own_columns)
 
     joined, others = {}, [item.table for item in theirs.items]
     parts = np.split(np.arange(len(ours_at)), np.searchsorted(ours_at, np.cumsum(ours.sizes)[:-1]))
@@ -196,7 +201,7 @@ def _apply(result: Joined, join: Join, ours: _KeyedTables, theirs: _KeyedTables,
     result.doubts += _doubts(ours.name, theirs.name, ours.keys, owner, alone)
 
 
-def _beside(ours: Batch, theirs: Batch, positions: Array, columns: list[str]) -> Batch:
+def _with_other_columns(ours: Batch, theirs: Batch, positions: Array, columns: list[str]) -> Batch:
     """Rows with the columns of the other table's rows at `positions`.
 
     Where both have a column of one name, a unit's own time replaces the incident's, and anything else is "unit ...".
@@ -217,6 +222,7 @@ def _beside(ours: Batch, theirs: Batch, positions: Array, columns: list[str]) ->
 
 
 def _doubts(name: str, other_name: str, keys: pd.Index, owner: Array, alone: Array) -> list[Doubt]:
+    """A doubt if many rows of either table have no match, or many rows of incidents repeat a number."""
     lost, reused = int((owner < 0).sum()), int(keys.dropna().duplicated().sum())
     bare = len(alone) - reused
     problems = {

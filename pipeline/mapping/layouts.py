@@ -22,7 +22,7 @@ from pipeline.values import numbers
 DURATION = "duration"  # in a study's columns: the time to the first arrival, from where its name says
 
 # A long log may have begun to record these only in later years.
-_AWAITED = ("dispatch", "enroute", "arrival", DURATION, "station", "first_station", "unit")
+_AWAITED_ROLES = ("dispatch", "enroute", "arrival", DURATION, "station", "first_station", "unit")
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Laid:
 
 def awaited(table: TextTable) -> list[str]:
     """The columns that a sample should have values of, if the table has any."""
-    return [name for role in _AWAITED for name in candidates(table.columns, role)[:1]]
+    return [name for role in _AWAITED_ROLES for name in candidates(table.columns, role)[:1]]
 
 
 def lay_out(items: list[Opened], stored: Sequence[TableMapping], reading: Reading) -> Laid:
@@ -60,7 +60,7 @@ def lay_out(items: list[Opened], stored: Sequence[TableMapping], reading: Readin
     """
     name, known = items[0].table.name, None
     if stored:
-        layout = _fitting(items[0].table, stored, reading)
+        layout = _best_stored_layout(items[0].table, stored, reading)
     else:
         survey = Survey(name, pooled([item.sample for item in items]), {})
         known = known_formats.recognise({column.name: column.filled for column in survey.columns.values()})
@@ -74,7 +74,9 @@ def lay_out(items: list[Opened], stored: Sequence[TableMapping], reading: Readin
     table = items[0].table
     own, doubts = _users_columns(table, reading)
     given = {
-        field: columns for field, columns in _less(layout.fields, own).items() if set(columns) <= set(table.columns)
+        field: columns
+        for field, columns in _without_reassigned(layout.fields, own).items()
+        if set(columns) <= set(table.columns)
     }
     if layout.packed and not stored:
         given["unit"] = (shapes.UNIT_IN_CELL,)
@@ -83,14 +85,14 @@ def lay_out(items: list[Opened], stored: Sequence[TableMapping], reading: Readin
     ignore = (*layout.ignore, shapes.ROW_OF_CELL)
     survey = Survey(name, pooled([item.sample for item in items]), given | own, ignore, units, zones)
     named = {*own, *(given if stored else ())}
-    _take_out(survey, _unreadable(survey, named), named)
+    _take_out(survey, _unreadable_fields(survey, named), named)
     if layout.propose_rest:
         matcher.propose(survey)
     is_vague = DURATION in reading.columns and not reading.columns.keys() & set(stages.TO_ARRIVAL)
     lengths.settle(survey, named - set(stages.TO_ARRIVAL if is_vague else ()))
     if is_vague and reading.columns[DURATION]:
         survey.given |= set(stages.TO_ARRIVAL)
-    _take_out(survey, _untied(survey), named)
+    _take_out(survey, _untied_fields(survey), named)
     if layout.propose_rest:
         doubts += matcher.doubts(survey)
         zones = zones or clocks.utc_clocks(survey)
@@ -114,7 +116,7 @@ def lay_out(items: list[Opened], stored: Sequence[TableMapping], reading: Readin
     return Laid([replace(item, roles=fields) for item in items], layout, known, set_aside, doubts, notes)
 
 
-def _fitting(table: TextTable, stored: Sequence[TableMapping], reading: Reading) -> TableMapping:
+def _best_stored_layout(table: TextTable, stored: Sequence[TableMapping], reading: Reading) -> TableMapping:
     """The stored layout that is most like a table, of those whose columns it has."""
 
     def lacking(layout: TableMapping) -> list[str]:
@@ -155,7 +157,7 @@ def _users_columns(table: TextTable, reading: Reading) -> tuple[Roles, list[Doub
     return own, doubts
 
 
-def _less(fields: Roles, own: Roles) -> Roles:
+def _without_reassigned(fields: Roles, own: Roles) -> Roles:
     """Fields less those whose column the user has given to another field of the same kind."""
     moved = {(FIELDS[field].kind, columns[-1]) for field, columns in own.items() if columns and field != "zone"}
     return {
@@ -177,7 +179,7 @@ def _take_out(survey: Survey, faults: dict[str, str], named: set[str]) -> None:
         survey.given.discard(field)
 
 
-def _unreadable(survey: Survey, named: set[str]) -> dict[str, str]:
+def _unreadable_fields(survey: Survey, named: set[str]) -> dict[str, str]:
     """The fields whose values fail the checks of their kind, each with its fault."""
     faults = {}
     for field, columns in survey.fields.items():
@@ -195,7 +197,7 @@ def _unreadable(survey: Survey, named: set[str]) -> dict[str, str]:
     return faults
 
 
-def _untied(survey: Survey) -> dict[str, str]:
+def _untied_fields(survey: Survey) -> dict[str, str]:
     """The fields that nothing ties to the rest of the log's times, each with what it lacks."""
     fields, faults = survey.fields, {}
     has_start = any(map(survey.clock, stages.STARTS)) or {"hour", "minute"} <= fields.keys()

@@ -49,13 +49,13 @@ def _length(name: str, label: str, meaning: str, span: tuple[str, str], usual_s:
 
 
 def _count(name: str, label: str, meaning: str, of: Literal["incident", "response"] = "incident") -> Field:
-    """Several columns are added up."""
+    """A field that counts something. Several columns are added up."""
     return Field(name, label, meaning, "count", of, ANY_NUMBER, usual=(0, 50), largest=1e6)
 
 
 _STAGE_S, _TO_ARRIVAL_S = (10, 900), (90, 3600)
 
-_DECLARED = (
+_DECLARED_FIELDS = (
     Field("id", "Incident number", "Shared by the rows of one incident.", "number", most_columns=ANY_NUMBER),
     Field("type", "Type of call", "What it was; the column that decides is first.", "type", most_columns=ANY_NUMBER),
     _clock("call", "Call answered", "When the call was answered, or else the first time that the log has for it."),
@@ -110,7 +110,7 @@ _DECLARED = (
     _count("ambulances", "Ambulances", "How many were sent."),
     _count("people", "Crew", "The people on the unit.", "response"),
 )
-FIELDS = {field.name: field for field in _DECLARED}
+FIELDS = {field.name: field for field in _DECLARED_FIELDS}
 
 # An incident passes these clocks in this order.
 CLOCKS = ("call", "dispatch", "enroute", "arrival", "clear")
@@ -123,7 +123,7 @@ UNIT_KINDS = ("other", "squad", "ambulance")
 
 def fields_of(*kinds: Kind) -> tuple[str, ...]:
     """The names of the fields of some kinds, in the order in which they are declared."""
-    return tuple(field.name for field in _DECLARED if field.kind in kinds)
+    return tuple(field.name for field in _DECLARED_FIELDS if field.kind in kinds)
 
 
 def setting_of(field: str) -> str:

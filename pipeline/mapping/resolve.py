@@ -79,7 +79,7 @@ def resolve(sources: Iterable[Source], reading: Reading, *, is_read_next: bool =
             failures |= {item.table.name: error for item in items}
 
     by_name = {item.table.name: item for group in laid for item in group.tables}
-    passed_over = _passed_over([[name for name, _ in file] for file in files], by_name, failures)
+    passed_over = _why_passed_over([[name for name, _ in file] for file in files], by_name, failures)
     position = {item.table.name: number for number, item in enumerate(joined.tables)}
     pairs = [(item, group) for group in laid for item in group.tables if item.table.name not in passed_over]
     pairs.sort(key=lambda pair: position[pair[0].table.name])
@@ -89,9 +89,13 @@ def resolve(sources: Iterable[Source], reading: Reading, *, is_read_next: bool =
 
     notes = [note for item in opened for note in item.table.notes] + [note for group in laid for note in group.notes]
     notes += [f"Passed over: {why}" for why in (unused | passed_over).values()]
-    doubts = [*joined.doubts, *(doubt for group in laid for doubt in group.doubts), *_unjoined(by_name, passed_over)]
+    doubts = [
+        *joined.doubts,
+        *(doubt for group in laid for doubt in group.doubts),
+        *_unjoined_doubts(by_name, passed_over),
+    ]
     guessed = next((item.table.encoding for item in opened if not item.table.encoding.startswith("utf")), None)
-    mapping = _corrected(stored, laid, reading, is_confirmed)
+    mapping = _corrected_mapping(stored, laid, reading, is_confirmed)
     mapping = mapping.model_copy(update={"joins": tuple(joined.joins), "encoding": encoding or guessed})
     _refuse_unknown_filters(mapping, opened)
     return Mapped(
@@ -106,7 +110,9 @@ def resolve(sources: Iterable[Source], reading: Reading, *, is_read_next: bool =
     )
 
 
-def _passed_over(files: list[list[str]], tables: dict[str, Opened], failures: dict[str, InputError]) -> dict[str, str]:
+def _why_passed_over(
+    files: list[list[str]], tables: dict[str, Opened], failures: dict[str, InputError]
+) -> dict[str, str]:
     """Why each sheet or member of an archive is not read. One without dates or places is a legend or a summary.
 
     Raises:
@@ -130,7 +136,7 @@ def _lists_calls(item: Opened) -> bool:
     return bool(item.roles.keys() & {*CLOCKS, "year"}) or (item.has_places and "type" in item.roles)
 
 
-def _unjoined(tables: dict[str, Opened], passed_over: dict[str, str]) -> list[Doubt]:
+def _unjoined_doubts(tables: dict[str, Opened], passed_over: dict[str, str]) -> list[Doubt]:
     """A doubt for each table of calls or arrivals that is neither read as a log of its own nor joined to one."""
     doubts = []
     has_types = any("type" in item.roles for item in tables.values())
@@ -149,7 +155,7 @@ def _unjoined(tables: dict[str, Opened], passed_over: dict[str, str]) -> list[Do
     return doubts
 
 
-def _corrected(stored: LogMapping, laid: list[Laid], reading: Reading, is_confirmed: bool) -> LogMapping:
+def _corrected_mapping(stored: LogMapping, laid: list[Laid], reading: Reading, is_confirmed: bool) -> LogMapping:
     """The whole log's mapping: the settings win over the user's mapping, and that over a known format."""
     known = [group.known for group in laid if group.known]
     found = tuple(dict.fromkeys(each for mapping in known for each in mapping.filters))

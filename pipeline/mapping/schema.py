@@ -29,7 +29,7 @@ _HEADER = "# How firecover reads this log. Correct what is wrong, and give it wi
 
 
 def _as_texts(value: Any) -> Any:
-    """One value stands for a list of one, and a whole number for its digits."""
+    """A value as a list of texts: one value stands for a list of one, and a whole number for its digits."""
     listed = value if isinstance(value, list | tuple) else [value]
     return [str(item) if type(item) is int else item for item in listed]
 

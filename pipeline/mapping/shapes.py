@@ -65,7 +65,7 @@ def reshaped(table: TextTable, layout: TableMapping) -> tuple[TextTable, list[pd
         packed = table
 
         def reader() -> Iterator[Batch]:
-            return (_unpacked(batch, layout.packed, packed.name) for batch in packed.batches())
+            return (_unpack_units(batch, layout.packed, packed.name) for batch in packed.batches())
 
         table = replace(table, columns=(*table.columns, UNIT_IN_CELL, ROW_OF_CELL), reader=reader)
     return table, folded
@@ -107,13 +107,14 @@ def _entries(text: pa.Array) -> tuple[Array, pa.StructArray]:
 
 
 def _is_packed(text: pa.Array) -> bool:
+    """Whether a column's cells list units with their times, as "E1=08:35:46, L2=08:36:02"."""
     if not pc.any(pc.match_substring_regex(text, r"(=|@|: |\().*\d:\d\d")).as_py():
         return False
     entries = _entries(text)[1]
     return bool(entries.null_count < (1 - NEARLY_ALL) * len(entries))
 
 
-def _unpacked(batch: Batch, columns: Iterable[str], file: str) -> Batch:
+def _unpack_units(batch: Batch, columns: Iterable[str], file: str) -> Batch:
     """A row for each unit that a row's cells name, as they are listed. Of its several times the first counts."""
     parsed = {name: _entries(batch.text(name)) for name in columns}
     parsed = {name: (cell[flags(entries.is_valid())], entries.drop_null()) for name, (cell, entries) in parsed.items()}
@@ -138,7 +139,10 @@ def _unpacked(batch: Batch, columns: Iterable[str], file: str) -> Batch:
 
 
 def _statuses(survey: Survey) -> Statuses | None:
-    """A column of statuses, beside one time for each row and a number that repeats."""
+    """The columns of a table with a row for each change of status; None for any other table.
+
+    It has a column of statuses, beside one time for each row and a number that repeats.
+    """
     for column in survey.free():
         if not 2 <= column.distinct <= _MOST_STATUSES or column.filled < MOST or rank(column.name, "type"):
             continue
@@ -170,7 +174,7 @@ def _worded_statuses(column: SampledColumn, survey: Survey) -> tuple[str, ...]:
 
 
 def _passed_by_most(column: SampledColumn, number: SampledColumn, survey: Survey) -> tuple[str, ...]:
-    """A centre's own codes are statuses if most incidents have a row for each of several."""
+    """The codes that most incidents have a row for, if there are several: a centre's own statuses."""
     pairs = pd.DataFrame({"status": column.text.to_pandas(), "incident": codes(number.text)}).drop_duplicates()
     common = [str(value) for value, count in pairs["status"].value_counts().items() if count > MOST * number.distinct]
     return tuple(value for value in common if value not in survey.columns) if len(common) >= _FEWEST_STATUSES else ()
@@ -225,7 +229,7 @@ def _written_once(survey: Survey) -> tuple[str, ...]:
 
 
 def _filled_down(rows: Batch, columns: tuple[str, ...]) -> Batch:
-    """Rows in which all of some columns are blank take them from the nearest row above."""
+    """The rows, where those that are blank in all of `columns` take them from the nearest filled row above."""
     is_own = np.any([flags(rows.text(name).is_valid()) for name in columns], axis=0)
     source = np.maximum.accumulate(np.where(is_own, np.arange(len(is_own)), 0))
     return replace(rows, cells=rows.cells | {name: rows.cells[name].take(source) for name in columns})

@@ -37,10 +37,10 @@ def unfolded(item: Opened) -> Opened:
 def _holds_list(name: str, sample: Batch) -> bool:
     cells = sample.cells[name]
     first = pc.index(pc.starts_with(cells, "[{"), True).as_py()
-    return first >= 0 and nested.is_read(name.replace(".", " "), _parsed(cells[first].as_py()))
+    return first >= 0 and nested.is_read(name.replace(".", " "), _parse_cell(cells[first].as_py()))
 
 
-def _parsed(text: str | None) -> Any:
+def _parse_cell(text: str | None) -> Any:
     """A cell written as JSON or as Python prints it; any other stays text."""
     if text is None or not text.startswith("["):
         return text
@@ -58,11 +58,12 @@ def _point(pair: Any) -> str | None:
 
 
 def _with_lists_read(table: TextTable, lists: list[str]) -> TextTable:
+    """The table with the cells of the columns `lists` parsed, and a row for each unit that they list."""
     rows = whole(table)
     columns = {name: cells.to_pylist() for name, cells in rows.cells.items() if name not in lists}
-    columns |= {name.replace(".", " "): list(map(_parsed, rows.text(name).to_pylist())) for name in lists}
+    columns |= {name.replace(".", " "): list(map(_parse_cell, rows.text(name).to_pylist())) for name in lists}
     for name in [name for name in columns if name.endswith(".geometry.coordinates")]:
-        columns[name] = [_point(_parsed(text)) for text in columns[name]]
+        columns[name] = [_point(_parse_cell(text)) for text in columns[name]]
     columns[_ROW] = rows.rows.tolist()
     records = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
     flat, notes = nested.response_rows(table.name, records)
@@ -72,7 +73,10 @@ def _with_lists_read(table: TextTable, lists: list[str]) -> TextTable:
 
 
 def _with_primary_first(table: TextTable, stem: str, flag: str) -> TextTable:
-    """Where `type_1` is marked as not primary, it takes the first later type that is not marked so too."""
+    """The table with the primary type in the first of its numbered columns.
+
+    Where `type_1` is marked as not primary, it takes the first later type that is marked as primary or has no flag.
+    """
     later = [f"{stem}{number}" for number in range(2, len(table.columns)) if f"{stem}{number}" in table.columns]
     first = f"{stem}1"
 

@@ -70,5 +70,6 @@ def cells_with_assumed_streets(network: Network) -> Array:
 
 
 def _parts(start: Array, end: Array, nodes: int) -> Array:
+    """The connected component of each node, as a number, given the links' end nodes."""
     graph = sparse.coo_array((np.ones(len(start)), (start, end)), shape=(nodes, nodes))
     return np.asarray(connected_components(graph, directed=False)[1])

@@ -70,7 +70,7 @@ def download(
     endpoint = os.environ.get("FIRECOVER_OVERPASS_URL", ENDPOINT).rstrip("/").removesuffix("/interpreter")
     cache = Path(os.environ.get("FIRECOVER_CACHE") or platformdirs.user_cache_dir("firecover"))
     queries = [_query(layer, tile) for tile in tiles(bounds)]
-    paths = [_cached(cache, endpoint, query) for query in queries]
+    paths = [_cache_path(cache, endpoint, query) for query in queries]
     try:
         cache.mkdir(parents=True, exist_ok=True)
         stale = ""
@@ -81,9 +81,9 @@ def download(
             try:
                 _fetch(Server(endpoint, cache), query, path)
             except DownloadError as error:
-                stale = _bearable(error, paths)
+                stale = _stale_cause_or_raise(error, paths)
                 break
-        whole = _joined(cache, paths)
+        whole = _join_tiles(cache, paths)
         _prune(cache, keep={whole, *paths})
     except OSError as error:
         raise DownloadError(
@@ -94,7 +94,7 @@ def download(
 
 
 def box_around(lon: float, lat: float, reach_m: float) -> Box:
-    """The bounds, in degrees, that lie `reach_m` from a point on every side."""
+    """The west, south, east and north, in degrees, that lie `reach_m` from a point on every side."""
     north = reach_m / 1000 / _KM_PER_DEGREE
     east = north / math.cos(math.radians(lat))
     return lon - east, lat - north, lon + east, lat + north
@@ -150,7 +150,8 @@ def _query(layer: Layer, tile: Box) -> str:
     return f"[out:json][timeout:{QUERY_TIMEOUT_S}];({''.join(f'{part}{box};' for part in wanted)});{output}"
 
 
-def _cached(cache: Path, *key: object) -> Path:
+def _cache_path(cache: Path, *key: object) -> Path:
+    """The path in the cache of the file for a key, whether or not it exists."""
     return cache / f"osm-{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.json"
 
 
@@ -160,7 +161,7 @@ def _fetch(server: Server, query: str, path: Path) -> None:
     _write(path, map_date(reply) or datetime.date.today().isoformat(), reply["elements"])
 
 
-def _bearable(error: DownloadError, paths: list[Path]) -> str:
+def _stale_cause_or_raise(error: DownloadError, paths: list[Path]) -> str:
     """The cause of a failure, if older tiles can stand in for all that is missing; otherwise raise it."""
     kept = sum(path.is_file() for path in paths)
     if kept == len(paths):
@@ -171,7 +172,7 @@ def _bearable(error: DownloadError, paths: list[Path]) -> str:
 
 
 def _write(path: Path, date: str, elements: Iterable[Any]) -> None:
-    """Whole or not at all, since another run may be reading the cache."""
+    """Write elements as an Overpass reply: whole or not at all, since another run may be reading the cache."""
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         draft = Path(folder) / path.name
         with draft.open("w", encoding="utf-8") as file:
@@ -182,11 +183,11 @@ def _write(path: Path, date: str, elements: Iterable[Any]) -> None:
         draft.replace(path)
 
 
-def _joined(cache: Path, paths: list[Path]) -> Path:
+def _join_tiles(cache: Path, paths: list[Path]) -> Path:
     """The tiles as one file, dated by the oldest. What lies in two of them is taken once."""
     if len(paths) == 1:
         return paths[0]
-    whole = _cached(cache, [(path.name, path.stat().st_mtime_ns) for path in paths])
+    whole = _cache_path(cache, [(path.name, path.stat().st_mtime_ns) for path in paths])
     if whole.is_file():
         return whole
     dates, elements = [], {}

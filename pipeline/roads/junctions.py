@@ -57,7 +57,7 @@ def junction_numbers(vertices: Vertices, lines: pd.DataFrame) -> tuple[Array, in
         arms = [(vertex, vertex - 1) for vertex in members if not vertices.first[vertex]]
         arms += [(vertex, vertex + 1) for vertex in members if not vertices.last[vertex]]
         headings = np.array([position[towards] - position[vertex] for vertex, towards in arms])
-        heading = _through(headings / np.maximum(np.abs(headings), 1e-9))
+        heading = _through_heading(headings / np.maximum(np.abs(headings), 1e-9))
         is_flat_motorway = is_motorway[members[0]] and level[members[0]] == 0
         if is_flat_motorway and is_end[members].all() and len(set(names[members])) == len(members):
             heading = None  # two different roads that end at a street are its slip roads
@@ -75,7 +75,10 @@ def junction_numbers(vertices: Vertices, lines: pd.DataFrame) -> tuple[Array, in
 
 
 def junctions_as_drawn(vertices: Vertices, lines: pd.DataFrame) -> Array:
-    """The plain rule: an end joins whatever it touches, and lines that pass through join only those on their deck."""
+    """A number for each vertex, the same for those that meet when the lines are taken as drawn.
+
+    An end joins whatever it touches, and lines that pass through join only those on their deck.
+    """
     by_line = np.where(lines["noded"], 0, 2 * lines["level"] + (lines["class"] == "motorway"))
     decks, deck = np.unique(by_line, return_inverse=True)
     has_end = np.bincount(vertices.point, vertices.first | vertices.last)[vertices.point] > 0
@@ -83,7 +86,7 @@ def junctions_as_drawn(vertices: Vertices, lines: pd.DataFrame) -> Array:
     return np.asarray(np.unique(key, return_inverse=True)[1])
 
 
-def _through(headings: Array) -> complex | None:
+def _through_heading(headings: Array) -> complex | None:
     """The direction of the straightest way through some arms, if any is straight enough."""
     cosines = (headings[:, None] * headings.conj()).real
     one, other = np.unravel_index(cosines.argmin(), cosines.shape)
@@ -93,7 +96,10 @@ def _through(headings: Array) -> complex | None:
 
 
 def _by_stated_level(decks: list[_Deck]) -> list[list[int]]:
-    """Where the file gives each end's level it is believed, unless that leaves a road ending in the air."""
+    """The groups of vertices that meet at a point, by the levels that the file gives the lines' ends.
+
+    The levels are believed, unless that leaves a road ending in the air.
+    """
     alone = [deck for deck in decks if deck.arms == 1]
     groups = {deck.level: list(deck.vertices) for deck in decks if deck.arms > 1}
     if len(alone) == 1 and alone[0].level != 0:
@@ -104,12 +110,13 @@ def _by_stated_level(decks: list[_Deck]) -> list[list[int]]:
 
 
 def _by_shape(decks: list[_Deck]) -> list[list[int]]:
+    """The groups of vertices that meet at a point: one for each road through it, with the nearest decks that end."""
     passing: list[tuple[_Deck, list[int]]] = []
     ending = []
     for deck in decks:
         if deck.heading is None:
             ending.append(deck)
-        elif merged := [group for other, group in passing if _merge(deck, other)]:
+        elif merged := [group for other, group in passing if _run_together(deck, other)]:
             merged[0] += deck.vertices
         else:
             passing.append((deck, list(deck.vertices)))
@@ -121,7 +128,7 @@ def _by_shape(decks: list[_Deck]) -> list[list[int]]:
     return [group for _, group in passing]
 
 
-def _merge(one: _Deck, other: _Deck) -> bool:
+def _run_together(one: _Deck, other: _Deck) -> bool:
     """Whether two roads that pass through a point run into each other, as slip roads do with their motorway."""
     if one.heading is None or other.heading is None or one.level != other.level:
         return False

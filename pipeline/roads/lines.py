@@ -96,6 +96,7 @@ def read_lines(
 
 
 def _attributes(item: Opened, reading: Reading) -> Attributes:
+    """All the rows of a table's columns as categories, with the roles that the user chose."""
     batches = list(item.table.batches())
     names = [name for name in item.table.columns if name not in item.roles.get("point", ())]
     values = {

@@ -27,7 +27,7 @@ _BUSY_PAUSE_S = 10  # times the number of the attempt
 _LONGEST_PAUSE_S = 120  # rather than keep a user waiting longer, the run goes on without the download
 _MOST_REDIRECTS = 5
 _SEE_OTHER, _TOO_MANY_REQUESTS = 303, 429
-_BUSY = (_TOO_MANY_REQUESTS, 502, 503, 504)
+_BUSY_STATUSES = (_TOO_MANY_REQUESTS, 502, 503, 504)
 
 
 class DownloadError(InputError):
@@ -68,6 +68,7 @@ class Server:
         return self.folder / f"pause-{hashlib.sha256(self.endpoint.encode()).hexdigest()[:16]}"
 
     def _pause(self, seconds: float) -> None:
+        """Record that the server is not to be asked for this long. `_wait_for_turn` does the waiting."""
         self._pause_file.write_text(repr(time.time() + seconds))
 
     def _wait_for_turn(self) -> None:
@@ -85,7 +86,7 @@ class Server:
 
         try:
             with self._post(query) as response:
-                if response.status_code in _BUSY:
+                if response.status_code in _BUSY_STATUSES:
                     raise _BusyError(f"the server answered {response.status_code}", _pause_asked_s(response))
                 if not response.ok:
                     raise DownloadError(f"the server answered {response.status_code}")
@@ -98,7 +99,7 @@ class Server:
             raise DownloadError("the server could not be reached; this machine may be offline") from None
 
     def _post(self, query: str) -> Any:
-        """Redirects are followed here, since `requests` would drop the query on the way."""
+        """The response to a query, after any redirects. They are followed here, as `requests` would drop the query."""
         import requests
 
         method, url = "POST", f"{self.endpoint}/interpreter"
@@ -144,6 +145,7 @@ def _body(response: Any) -> bytearray:
 
 
 def _map_data(body: bytearray) -> dict[str, Any]:
+    """The parsed reply. Raises DownloadError if it is not map data, and _BusyError if it is incomplete."""
     try:
         document = json.loads(body)
     except (ValueError, RecursionError):

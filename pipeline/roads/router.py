@@ -85,7 +85,7 @@ class Router(Travel):
     def locate(self, xy: Array, max_snap_m: float | None = None) -> Spots:
         return self._snapper.locate(xy, max_snap_m)
 
-    def _along(self, link: Array, start: Array | float, end: Array | float) -> Array:
+    def _along_link_s(self, link: Array, start: Array | float, end: Array | float) -> Array:
         """Seconds along links between two shares of their length.
 
         No distance takes no time, even against a one-way street.
@@ -96,20 +96,20 @@ class Router(Travel):
         closed = (np.maximum(start, end) >= self._closed_from[link]) & (np.minimum(start, end) <= self._closed_to[link])
         return np.where(closed | (link < 0), np.inf, seconds)
 
-    def _leaving(self, origins: Spots) -> Array:
+    def _leaving_s(self, origins: Spots) -> Array:
         """2 x origin: seconds to the start and to the end of each one's link, access leg included."""
-        along = [self._along(origins.link, origins.fraction, end) for end in (0.0, 1.0)]
+        along = [self._along_link_s(origins.link, origins.fraction, end) for end in (0.0, 1.0)]
         return np.asarray(np.array(along) + self.driving.access_s(origins.snap_m) + self.driving.start_s)
 
-    def _arriving(self, scenes: Spots) -> Array:
+    def _arriving_s(self, scenes: Spots) -> Array:
         """2 x scene: seconds from the start and from the end of each one's link, access leg included."""
-        along = [self._along(scenes.link, end, scenes.fraction) for end in (0.0, 1.0)]
+        along = [self._along_link_s(scenes.link, end, scenes.fraction) for end in (0.0, 1.0)]
         return np.asarray(np.array(along) + self.driving.access_s(scenes.snap_m))
 
-    def _direct(self, origins: Spots, scenes: Spots) -> Array:
+    def _direct_s(self, origins: Spots, scenes: Spots) -> Array:
         """Seconds between paired spots without passing a node; inf unless they are on one link."""
         along = np.where(
-            origins.link == scenes.link, self._along(scenes.link, origins.fraction, scenes.fraction), np.inf
+            origins.link == scenes.link, self._along_link_s(scenes.link, origins.fraction, scenes.fraction), np.inf
         )
         return np.asarray(along + self.driving.access_s(origins.snap_m + scenes.snap_m) + self.driving.start_s)
 
@@ -120,14 +120,14 @@ class Router(Travel):
     def _with_origins(self, graph: sparse.csr_array, origins: Spots) -> sparse.csr_array:
         """The graph plus a node for each origin."""
         size = self._width + len(origins)
-        times = np.r_[graph.data, self._leaving(origins).T.ravel()]
+        times = np.r_[graph.data, self._leaving_s(origins).T.ravel()]
         heads = np.r_[graph.indices, self._ends(origins).T.ravel()].astype(np.int32)
         starts = np.r_[graph.indptr, graph.nnz + 2 * np.arange(1, len(origins) + 1)].astype(np.int32)
         return sparse.csr_array((times, heads, starts), shape=(size, size))
 
     def _blocks_of(self, origins: Spots, scenes: Spots, limit_s: float | Array) -> Iterator[tuple[Array, Array]]:
         longest_s = float(np.max(limit_s, initial=0))
-        graph, ends, arriving = self._graph, self._ends(scenes), self._arriving(scenes)
+        graph, ends, arriving = self._graph, self._ends(scenes), self._arriving_s(scenes)
         if len(origins) >= _THIN_FROM:
             keep = np.zeros(self._width, dtype=bool)
             keep[self._ends(origins)] = keep[ends] = True
@@ -138,6 +138,7 @@ class Router(Travel):
     def _block(
         self, graph: sparse.csr_array, origins: Spots, scenes: Spots, arriving: Array, limit_s: float
     ) -> tuple[Array, Array]:
+        """The positions of the scenes that may be within the limit, and origin x those scenes' seconds."""
         sources = self._width + np.arange(len(origins))
         which, ends = np.arange(len(scenes)), self._ends(scenes)
         has_origin = np.zeros(len(self._start) + 1, dtype=bool)  # the last entry stands for "no link"
@@ -158,7 +159,7 @@ class Router(Travel):
         sharing = np.flatnonzero(has_origin[scenes.link])
         origin, scene = np.nonzero(origins.link[:, None] == scenes.link[sharing])
         scene = sharing[scene]
-        times[origin, scene] = np.minimum(times[origin, scene], self._direct(origins[origin], scenes[scene]))
+        times[origin, scene] = np.minimum(times[origin, scene], self._direct_s(origins[origin], scenes[scene]))
         return which, times
 
     @functools.cached_property
@@ -174,6 +175,7 @@ class Router(Travel):
         return reached, np.where((before < 0) | (before == self._width), -1, before).astype(np.int64)
 
     def _arcs_between(self, tails: Array, heads: Array) -> Array:
+        """The position among the graph's stored entries of the arc from each tail to its head."""
         return np.searchsorted(self._arc_keys, tails * self._width + heads)
 
     def seconds_by_class(self, origins: Spots, scenes: Spots, origin_of: Array) -> Array:
@@ -196,10 +198,11 @@ class Router(Travel):
         return parts
 
     def _parts_from(self, origin: Spots, scenes: Spots, link_class: Array) -> Array:
+        """Scene x TRIP_PARTS seconds from one origin, as `seconds_by_class` returns them."""
         reached, before = self._tree(origin)
         trips, ends = np.arange(len(scenes)), self._ends(scenes)
-        totals = reached[ends] + self._arriving(scenes)
-        direct = self._direct(origin, scenes)
+        totals = reached[ends] + self._arriving_s(scenes)
+        direct = self._direct_s(origin, scenes)
         total = np.minimum(totals.min(axis=0), direct)
         parts = np.zeros((len(scenes), len(TRIP_PARTS)))
 
@@ -227,9 +230,9 @@ class Router(Travel):
     def route(self, origin: Spots, scene: Spots, limit_s: float = np.inf) -> Any:
         reached, before = self._tree(origin, limit_s + 1)
         ends = self._ends(scene)[:, 0]
-        totals = reached[ends] + self._arriving(scene)[:, 0]
+        totals = reached[ends] + self._arriving_s(scene)[:, 0]
         (first,), (last,) = origin.link, scene.link
-        if first == last and self._direct(origin, scene)[0] <= totals.min():
+        if first == last and self._direct_s(origin, scene)[0] <= totals.min():
             pieces = [(first, origin.fraction[0], scene.fraction[0])]
         else:
             node = ends[totals.argmin()]

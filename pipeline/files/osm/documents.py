@@ -58,7 +58,7 @@ def _features(elements: list[Element], wanted: str) -> Iterator[Feature]:
     ways = {element["id"]: element for element in elements if element["type"] == "way"}
 
     def runs(way: Element) -> list[list[Position]]:
-        """An extract's edge can cut a way; joining across the gap would invent a road."""
+        """A way's unbroken runs of positions. An extract's edge can cut it, and joining the gap would invent a road."""
         positions = map(_position, way["geometry"]) if way.get("geometry") else map(nodes.get, way.get("nodes", ()))
         found: list[list[Position]] = [[]]
         for position in positions:
@@ -144,6 +144,7 @@ def _element(part: Any) -> Element:
 
 
 def _way_parts(way: Any) -> Element:
+    """A way's vertices in Overpass's form: `geometry` if they have coordinates, or else the ids of its `nodes`."""
     vertices = way.findall("nd")
     if any("lon" in vertex.attrib for vertex in vertices):
         return {"geometry": [dict(vertex.attrib) for vertex in vertices]}

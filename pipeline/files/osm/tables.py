@@ -92,11 +92,12 @@ def _address(tags: Tags) -> dict[str, Any]:
 
 
 def _category(tags: Tags) -> str | None:
+    """A place's first telling tag, as "key=value"; None if it has none."""
     return next((f"{key}={tags[key]}" for key in PLACE_TAGS if not _NOT_PLACES.fullmatch(tags.get(key, "no"))), None)
 
 
 def _roads(name: str, features: list[Feature]) -> tuple[list[Feature], list[str]]:
-    """The ways, cut at the nodes that stop an engine."""
+    """The ways, cut at the nodes that stop an engine; and a note if any was cut."""
     ways = [(tags, shape) for tags, shape in features if "highway" in tags and isinstance(shape, shapely.LineString)]
     stops = [shape for tags, shape in features if isinstance(shape, shapely.Point) and meaning.blocks(tags)]
     if not ways or not stops:
@@ -116,6 +117,7 @@ def _roads(name: str, features: list[Feature]) -> tuple[list[Feature], list[str]
 
 
 def _as_numbers(lonlat: Array) -> Array:
+    """Each point as one complex number, so that points can be looked up with `np.isin`."""
     return np.asarray(lonlat[:, 0] + 1j * lonlat[:, 1])
 
 
@@ -142,7 +144,7 @@ def _cut(vertices: Array, barriers: Array) -> Any:
 
 
 def _stations(name: str, features: list[Feature]) -> tuple[list[Feature], list[str]]:
-    """Each station in use, once: mappers often tag both a point and the building around it."""
+    """Each station in use, once, and notes on those left out. Mappers often tag both a point and its building."""
     in_use = [(tags, shape) for tags, shape in features if not meaning.is_gone(tags)]
     in_use.sort(key=lambda feature: "name" not in feature[0])
     names = np.array([tags.get("name", "") for tags, _ in in_use], dtype=object)

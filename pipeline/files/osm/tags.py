@@ -28,14 +28,14 @@ ROAD_KEYS = (
     "location", "impassable", "smoothness", *ACCESS_KEYS, *_BUS_KEYS, *_ONEWAY_KEYS, *_GONE_KEYS, *_ENGINE_SIZE_M,
 )  # fmt: skip
 
-_OPEN = ("yes", "designated", "permissive", "destination", "delivery", "official")
+_OPEN_ACCESS = ("yes", "designated", "permissive", "destination", "delivery", "official")
 # Barriers that open, or that an engine drives through or over.
 _PASSABLE_BARRIERS = (
     "no", "yes", "entrance", "gate", "lift_gate", "swing_gate", "sliding_gate", "sliding_beam", "hampshire_gate",
     "bump_gate", "chain", "rope", "toll_booth", "border_control", "checkpoint", "sally_port", "cattle_grid", "arch",
     "height_restrictor", "kerb", "bus_trap", "sump_buster", "spikes", "coupure",
 )  # fmt: skip
-_MOVABLE = ("rising", "removable", "foldable", "flexible", "openable")
+_MOVABLE_BARRIERS = ("rising", "removable", "foldable", "flexible", "openable")
 _M_PER_FOOT = 0.3048
 
 
@@ -46,7 +46,7 @@ def is_gone(tags: Tags) -> bool:
 
 def _is_for_engines(tags: Tags) -> bool:
     """Whether a tag lets emergency vehicles in by name."""
-    if tags.get("emergency") in (*_OPEN, "no"):
+    if tags.get("emergency") in (*_OPEN_ACCESS, "no"):
         return tags["emergency"] != "no"
     named = any("emergency" in tags.get(key, "").split(";") for key in ACCESS_KEYS)
     return named or tags.get("service") == "emergency_access"
@@ -77,7 +77,7 @@ def _is_too_tight(tags: Tags) -> bool:
 def highway(tags: Tags) -> str:
     """The kind of road that a way is to an engine: its own, or "service" for a path that is open to one."""
     kind = tags.get("highway", "")
-    takes_vehicles = _is_for_engines(tags) or (kind == "pedestrian" and tags.get("motor_vehicle") in _OPEN)
+    takes_vehicles = _is_for_engines(tags) or (kind == "pedestrian" and tags.get("motor_vehicle") in _OPEN_ACCESS)
     return "service" if kind in PATHS and takes_vehicles else kind
 
 
@@ -101,7 +101,7 @@ def why_unusable(tags: Tags) -> str | None:
 
 def _is_bus_road(tags: Tags) -> bool:
     """A road that is closed to the public but built and kept open for buses."""
-    for_buses = tags.get("highway") == "busway" or any(tags.get(key) in _OPEN for key in _BUS_KEYS)
+    for_buses = tags.get("highway") == "busway" or any(tags.get(key) in _OPEN_ACCESS for key in _BUS_KEYS)
     return for_buses and tags.get("emergency") != "no"
 
 
@@ -116,7 +116,7 @@ def is_bridge(tags: Tags) -> bool:
 
 
 def is_tunnel(tags: Tags) -> bool:
-    """A passage through a building or under a snow shed is at street level, and so is no tunnel."""
+    """Whether a way runs underground. A passage through a building or under a snow shed is at street level."""
     covered = tags.get("tunnel", "no") not in ("no", "building_passage", "avalanche_protector")
     return covered or tags.get("location") == "underground"
 
@@ -127,9 +127,9 @@ def blocks(node: Tags) -> bool:
         return True
     if "barrier" not in node:
         return False
-    if _access(node) in _OPEN:
+    if _access(node) in _OPEN_ACCESS:
         return False
     if node.get("emergency") == "no":
         return True
-    movable = node.get("bollard") in _MOVABLE or node.get("cycle_barrier:installation") in _MOVABLE
+    movable = node.get("bollard") in _MOVABLE_BARRIERS or node.get("cycle_barrier:installation") in _MOVABLE_BARRIERS
     return node["barrier"] not in _PASSABLE_BARRIERS and not movable

@@ -32,7 +32,10 @@ _TIME_OF_DAY = re.compile("time|(?<![a-z])tm|zeit|hora|heure|saat|tid|tijd|godz|
 
 @functools.lru_cache(maxsize=4096)
 def clock_named(name: str) -> str | None:
-    """The clock that a name suggests. The call comes last, as "call closed" and "alarm arrival" name later ones."""
+    """The clock that a column's name suggests; "elsewhere" if its other words rule that clock out; or None.
+
+    The call is tried last, as "call closed" and "alarm arrival" name later ones.
+    """
     if says(name, "call itself"):
         return "call"
     if code := _STATUS_CODE.fullmatch(tokens(name)):  # inside a longer name, two letters could be any word
@@ -53,16 +56,16 @@ def _clock_in_words(name: str) -> str | None:
 def by_name(field: str, survey: Survey) -> tuple[str, ...]:
     if field not in (*CLOCKS, "second_arrival"):
         return ()
-    named = _named(field, survey)
+    named = _columns_named_for(field, survey)
     # "Alarm" means the call in some services and the dispatch in others. The clocks beside it show which.
     if field == "dispatch" and not named and (enroute := survey.clock("enroute")):
-        alarms = [column for column in _named("call", survey) if says(column.name, "alarm")]
+        alarms = [column for column in _columns_named_for("call", survey) if says(column.name, "alarm")]
         is_between = any(
-            _step_s(a, c, survey) > 0 < _step_s(c, enroute, survey) for a in alarms for c in _timed(survey)
+            _step_s(a, c, survey) > 0 < _step_s(c, enroute, survey) for a in alarms for c in _columns_with_time(survey)
         )
         named = [c for c in alarms if not is_between and 0 < _step_s(c, enroute, survey) <= _LONGEST_TURNOUT_S]
     if field == "enroute" and not named:  # "Time out" is the tones in some services, and leaving in others
-        alerts = _named("dispatch", survey)
+        alerts = _columns_named_for("dispatch", survey)
         named = [c for c in alerts if says(c.name, "out") and any(_step_s(a, c, survey) > 0 for a in alerts)]
     if field == "arrival":  # one that comes so long after another is at the hospital, or back at the station
         named = [c for c in named if not any(_is_much_earlier(other, c, survey) for other in named)]
@@ -88,7 +91,7 @@ def doubt(field: str, survey: Survey) -> str | None:
     if field != "arrival" and "arrival" not in known:
         return None
     if chosen is None:
-        return None if field in known else _unused(field, survey)
+        return None if field in known else _unused_column_doubt(field, survey)
     label = FIELDS[field].label.lower()
     first = next(filter(None, map(survey.clock, CLOCKS)))
     if not survey.time_zones and not utc_clocks(survey) and (hours := time_columns.hours_apart(first, chosen)):
@@ -96,11 +99,13 @@ def doubt(field: str, survey: Survey) -> str | None:
             f"{chosen.name} often lies {abs(hours)} h from {first.name}. If their zones differ, set reading.time_zones."
         )
     if field == "call":
-        earlier = [c for c in _timed(survey) if clock_named(c.name) in ("call", None) and _is_as_good(c, chosen)]
+        earlier = [
+            c for c in _columns_with_time(survey) if clock_named(c.name) in ("call", None) and _is_as_good(c, chosen)
+        ]
         steps = {column.name: _step_s(column, chosen, survey) for column in earlier}
         rivals = {name: step for name, step in steps.items() if SAME_EVENT_S < step < _LONGEST_HANDLING_S}
     else:
-        named = [column for column in _named(field, survey) if _is_as_good(column, chosen)]
+        named = [column for column in _columns_named_for(field, survey) if _is_as_good(column, chosen)]
         if _is_units_own(chosen.name) or (_has_unit_rows(survey) and not says(chosen.name, "not one unit")):
             # The first unit's time, repeated beside each unit's, is no rival.
             named = [column for column in named if not says(column.name, "not one unit")]
@@ -119,7 +124,7 @@ def doubt(field: str, survey: Survey) -> str | None:
 
 def _could_be_another(clock: str, column: TimeColumn, survey: Survey) -> bool:
     """Whether the order of the clocks leaves open which one an unnamed column is: one is missing, or one too many."""
-    chosen = _chosen(survey)
+    chosen = _chosen_clocks(survey)
     if clock == "call":
         return "dispatch" not in chosen and not (rank(column.name, "call") or _TIME_OF_DAY.search(column.name.lower()))
     if says(column.name, "alarm"):
@@ -166,7 +171,7 @@ def _times(survey: Survey) -> list[TimeColumn]:
     return found
 
 
-def _timed(survey: Survey) -> list[TimeColumn]:
+def _columns_with_time(survey: Survey) -> list[TimeColumn]:
     return [column for column in _times(survey) if column.has_time]
 
 
@@ -210,13 +215,13 @@ def _neighbours(clock: str, chosen: dict[str, TimeColumn]) -> tuple[str | None, 
     return before[-1] if before else None, after[0] if after else None
 
 
-def _chosen(survey: Survey) -> dict[str, TimeColumn]:
+def _chosen_clocks(survey: Survey) -> dict[str, TimeColumn]:
     return {clock: column for clock in CLOCKS if (column := survey.clock(clock))}
 
 
 def _fits(column: TimeColumn, clock: str, survey: Survey) -> bool:
     """Whether a column is in order with the clocks chosen so far."""
-    chosen = _chosen(survey)
+    chosen = _chosen_clocks(survey)
     if clock == "second_arrival":
         return "arrival" in chosen
     before, after = _neighbours(clock, chosen)
@@ -226,7 +231,7 @@ def _fits(column: TimeColumn, clock: str, survey: Survey) -> bool:
         return _follows(chosen[before], column, clock, survey)
     if clock == "call":
         return all(column.filled >= MOST * other.filled for other in chosen.values())
-    starts = [c for c in _timed(survey) if c is not column and clock_named(c.name) in (None, *CLOCKS[:3])]
+    starts = [c for c in _columns_with_time(survey) if c is not column and clock_named(c.name) in (None, *CLOCKS[:3])]
     return clock != "arrival" or not starts or any(_follows(start, column, clock, survey) for start in starts)
 
 
@@ -235,17 +240,19 @@ def _is_units_own(name: str) -> bool:
 
 
 def _has_unit_rows(survey: Survey) -> bool:
+    """Whether the table has a row for each unit: it names units, and its incident numbers repeat."""
     numbers = [survey.columns[name] for name in survey.fields.get("id", ())]
     return "unit" in survey.fields and any(c.distinct < NEARLY_ALL * len(c.values) for c in numbers[:1])
 
 
 def _is_as_good(column: TimeColumn, other: TimeColumn) -> bool:
+    """Whether a column is about as well filled as another, and no more coarsely rounded."""
     return column.filled >= NEARLY_ALL * other.filled and column.to_the_minute <= other.to_the_minute
 
 
-def _named(clock: str, survey: Survey) -> list[TimeColumn]:
+def _columns_named_for(clock: str, survey: Survey) -> list[TimeColumn]:
     """The columns that are named for a clock and fit it. First the well filled, then the exact, then a unit's own."""
-    named = [c for c in _timed(survey) if clock_named(c.name) == clock and _fits(c, clock, survey)]
+    named = [c for c in _columns_with_time(survey) if clock_named(c.name) == clock and _fits(c, clock, survey)]
     fullest = max((column.filled for column in named), default=0)
 
     def order(column: TimeColumn) -> tuple[object, ...]:
@@ -259,8 +266,10 @@ def _named(clock: str, survey: Survey) -> list[TimeColumn]:
 
 def _unnamed_in_order(survey: Survey) -> list[TimeColumn]:
     """The columns that name no clock, by their usual time: one for each event, and none for an event that is chosen."""
-    chosen = list(_chosen(survey).values())
-    columns = [c for c in _timed(survey) if clock_named(c.name) is None or (chosen and says(c.name, "alarm"))]
+    chosen = list(_chosen_clocks(survey).values())
+    columns = [
+        c for c in _columns_with_time(survey) if clock_named(c.name) is None or (chosen and says(c.name, "alarm"))
+    ]
     columns = [column for column in columns if clock_named(column.name) in (None, "call")]
     fullest = max((column.filled for column in columns), default=0)
     columns.sort(key=lambda c: (c.filled < MOST * fullest, c.to_the_minute, rank(c.name, "call") or (np.inf,)))
@@ -278,7 +287,7 @@ def _unnamed_in_order(survey: Survey) -> list[TimeColumn]:
 
 def _by_order(survey: Survey) -> dict[str, TimeColumn]:
     """Every clock that is chosen, or that an unnamed column is shown to be by its place among the others."""
-    chosen, columns = _chosen(survey), _unnamed_in_order(survey)
+    chosen, columns = _chosen_clocks(survey), _unnamed_in_order(survey)
 
     def is_open(clock: str) -> bool:
         return clock not in chosen and clock not in survey.given and clock not in survey.fields
@@ -331,9 +340,9 @@ def _is_within(value: float, bounds: tuple[float, float]) -> bool:
     return bounds[0] <= value <= bounds[1]
 
 
-def _unused(clock: str, survey: Survey) -> str | None:
+def _unused_column_doubt(clock: str, survey: Survey) -> str | None:
     """Why an empty clock is in doubt: an unused column is named for it, or lies where it would."""
-    label, chosen = FIELDS[clock].label.lower(), _chosen(survey)
+    label, chosen = FIELDS[clock].label.lower(), _chosen_clocks(survey)
     named = [
         column
         for column in survey.free()
@@ -355,13 +364,16 @@ def _unused(clock: str, survey: Survey) -> str | None:
         return None
     later = [column for column in _unnamed_in_order(survey) if _is_later(chosen[before], column, clock, survey)]
     if clock == "arrival":  # every response time rests on it, so a column under any name counts
-        later += [c for c in _timed(survey) if _is_within(_step_s(chosen[before], c, survey), _UNNAMED_TRIP_S)]
+        later += [
+            c for c in _columns_with_time(survey) if _is_within(_step_s(chosen[before], c, survey), _UNNAMED_TRIP_S)
+        ]
     like = [c for c in later if (_is_later(c, chosen[after], after, survey) if after else clock == "arrival")]
     found = survey.first_undoubted([survey.columns[column.name] for column in like])
     return f'{found.name} is not used, but it is a clock that lies where "{label}" would.' if found else None
 
 
 def _with_date(clock: str, column: TimeColumn, survey: Survey) -> tuple[str, ...]:
+    """A clock's columns: the one given, after a column of dates if it has no date and one is found."""
     if column.has_date:
         return (column.name,)
     if clock == "call":
@@ -374,8 +386,8 @@ def _call_date(survey: Survey, *, any_dated: bool = False) -> tuple[str, ...]:
     """The column that dates the call. With `any_dated`, another clock may, where no column has dates alone."""
     times = _times(survey)
     dates = [column for column in times if column.kind == "date" and clock_named(column.name) in ("call", None)]
-    if not dates and (any_dated or not any(column.has_date for column in _chosen(survey).values())):
-        dates = [column for column in (*_chosen(survey).values(), *times) if column.has_date]
+    if not dates and (any_dated or not any(column.has_date for column in _chosen_clocks(survey).values())):
+        dates = [column for column in (*_chosen_clocks(survey).values(), *times) if column.has_date]
     fullest = max((column.filled for column in dates), default=0)
     well_filled = [column.name for column in dates if column.filled > NEARLY_ALL * fullest]
     return tuple((candidates(well_filled, "call") or well_filled)[:1])

@@ -18,7 +18,10 @@ _NUMBER = r"^[\w#/-]*\d{3}[\w#/-]*$"
 
 
 def by_name(field: str, survey: Survey) -> tuple[str, ...]:
-    """A column that joins the rows of one incident goes before one that only numbers the rows, whatever its name."""
+    """The column that is named as the incident number, or none.
+
+    One that joins the rows of an incident goes before one that only numbers the rows, whatever its name.
+    """
     named = [column for column in survey.named("id") if len(column.values)]
     if len(survey.sample.rows) < 2 * FEWEST_ROWS:
         return tuple(column.name for column in named[:1])

@@ -118,6 +118,7 @@ def _often_is_station(column: SampledColumn, survey: Survey) -> bool:
 
 
 def _fits(column: SampledColumn, field: str) -> bool:
+    """Whether a column's values could be those of a field."""
     if field == "priority":
         return 0 < column.distinct <= _MOST_PRIORITIES and (not column.is_flag or is_called(column.name, field))
     if field == "unit" and column.is_numeric and tokens(column.name).endswith("s"):
@@ -142,7 +143,7 @@ def _share(column: SampledColumn, is_one: Callable[[str], bool]) -> float:
 
 
 def _is_postcode(column: SampledColumn) -> bool:
-    """British ones look like call signs: EN3, PE12."""
+    """Whether a column is named as a zone or a postcode. British postcodes look like call signs: EN3, PE12."""
     return rank(column.name, "zone") is not None or "postcode" in tokens(column.name).replace(" ", "")
 
 
@@ -215,6 +216,7 @@ def _is_graded(column: SampledColumn) -> bool:
 
 
 def _splits_quick_from_slow(column: SampledColumn, survey: Survey) -> bool:
+    """Whether a column is written as priorities are, and its values part quick responses from slow ones."""
     if says(column.name, "not time") or says(column.name, "area word") or not _is_graded(column):
         return False
     clocks = lengths.sampled_clocks(survey)

@@ -1,4 +1,4 @@
-"""Ready-made lengths of time. Only a name tells one from a sum of money, so values alone are a doubt."""
+"""Columns of durations. Only a name tells one from a sum of money, so a match by values alone only raises a doubt."""
 
 import functools
 import itertools
@@ -73,12 +73,12 @@ def field_of_duration(name: str) -> str:
 
 
 def by_name(field: str, survey: Survey) -> tuple[str, ...]:
-    named = _named(field, survey)
+    named = _columns_named_for(field, survey)
     if not named and field == "total_duration" and not survey.given & set(stages.TO_ARRIVAL):
-        named = _named(_UNSTATED, survey)
+        named = _columns_named_for(_UNSTATED, survey)
     if not named and field == "attendance_duration" and (total := survey.fields.get("total_duration")):
         # Beside a time that runs from the call, a shorter response time runs from dispatch.
-        named = _named(_UNSTATED, survey) if length_named(total[0]) != _UNSTATED else []
+        named = _columns_named_for(_UNSTATED, survey) if length_named(total[0]) != _UNSTATED else []
     return tuple(column.name for column in named[:1])
 
 
@@ -123,7 +123,7 @@ def time_unit(field: str, survey: Survey) -> str:
     return survey.time_units.get(field) or stages.unit_of(column.name, column.values, FIELDS[field].usual)
 
 
-def _recorded(survey: Survey) -> dict[str, Array]:
+def _recorded_clocks(survey: Survey) -> dict[str, Array]:
     """Each clock's seconds after the first, if the first can start a response."""
     chosen = {clock: column for clock in CLOCKS if (column := survey.clock(clock))}
     first = next((chosen[clock] for clock in stages.STARTS if clock in chosen), None)
@@ -135,12 +135,12 @@ def _recorded(survey: Survey) -> dict[str, Array]:
 def sampled_clocks(survey: Survey) -> dict[str, Array]:
     """The clocks that the chosen clocks and lengths give together, in the rows on which times are compared."""
     lengths = {field: seconds(field, survey) for field in ORDER if field in survey.fields}
-    return stages.chain(_recorded(survey), lengths)
+    return stages.chain(_recorded_clocks(survey), lengths)
 
 
 def settle(survey: Survey, fixed: Collection[str]) -> None:
     """Take out the lengths that add nothing to the clocks, or do not fit them. Those in `fixed` stay."""
-    fields, recorded = survey.fields, _recorded(survey)
+    fields, recorded = survey.fields, _recorded_clocks(survey)
     is_unstated = "total_duration" in fields and length_named(fields["total_duration"][0]) in (_UNSTATED, None)
     if is_unstated and "total_duration" not in fixed and recorded and "call" not in recorded:
         start = next(clock for clock in stages.STARTS if clock in recorded)
@@ -148,15 +148,16 @@ def settle(survey: Survey, fixed: Collection[str]) -> None:
     offered = {field: seconds(field, survey) for field in ORDER if field in fields}
     kept = {field: length for field, length in offered.items() if field in fixed}
     for field, length in offered.items():
-        if field in fixed or _adds(field, length, recorded, kept, offered):
+        if field in fixed or _adds_information(field, length, recorded, kept, offered):
             kept[field] = length
         else:
             del fields[field]
 
 
-def _adds(
+def _adds_information(
     field: str, length: Array, recorded: dict[str, Array], kept: dict[str, Array], offered: Collection[str]
 ) -> bool:
+    """Whether a length tells something that the `recorded` clocks and the lengths `kept` do not, and fits them."""
     if field == "second_duration":
         return bool(kept.keys() & set(stages.TO_ARRIVAL))
     start, end = FIELDS[field].span
@@ -176,7 +177,7 @@ def _adds(
 
 
 def _is_better(field: str, length: Array, known: Array, recorded: Collection[str], offered: Collection[str]) -> bool:
-    """Whether a length agrees with the stage as it is known, and has the seconds or the rows that that lacks."""
+    """Whether a length agrees with the stage as already `known`, and is finer than whole minutes or fills more rows."""
     apart_s = _finite(length - known)
     if not len(apart_s) or abs(middle_mean(apart_s)) > SAME_EVENT_S or len(apart_s) < NEARLY_ALL * len(_finite(known)):
         return False
@@ -191,7 +192,8 @@ def _finite(values: Array) -> Array:
     return np.asarray(values[np.isfinite(values)])
 
 
-def _named(field: str, survey: Survey) -> list[SampledColumn]:
+def _columns_named_for(field: str, survey: Survey) -> list[SampledColumn]:
+    """The free columns that are named for a length and whose values fit it, best named first."""
     role = field if field in ("handling_duration", "turnout_duration") else "duration"
     named = [column for column in survey.free() if length_named(column.name) == field]
     named.sort(key=lambda column: rank(column.name, role) or (np.inf,))
@@ -199,6 +201,7 @@ def _named(field: str, survey: Survey) -> list[SampledColumn]:
 
 
 def _fits(column: SampledColumn, field: str) -> bool:
+    """Whether a column's values vary, and read as lengths of time with a median that is usual for the field."""
     if not len(column.values) or (len(column.values) >= FEWEST_ROWS and column.distinct < _FEWEST_DISTINCT):
         return False
     usual_s = FIELDS[field].usual

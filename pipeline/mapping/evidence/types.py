@@ -24,7 +24,7 @@ _FEW_VALUES = 30  # a short log may well have as many types as rows
 _LEAST_KNOWN = {"type": 0.1, "kind": 0.3, "none": 0.5}
 _LEAST_CODES = 5  # station numbers and states can pass for a few codes, but not for many of several classes
 _LEAST_CLASSES = 3
-_FINER = 2  # times as many types
+_FINER_RATIO = 2  # times as many types
 _CHANGED_SHARE = 0.2  # of the fires and rescues: below it, either column gives much the same map
 _TICK_SPELLINGS, _ONE_TICK_SHARE = 6, 0.7  # unrelated yes/no columns have one tick in half the rows at most
 _TIER = re.compile(r"(?<=type) level \d")  # of a hierarchy of types, unlike the level of an alarm
@@ -59,19 +59,22 @@ class _Candidate:
 
     @property
     def is_sparse(self) -> bool:
-        """Whether it is mostly blank, and lacks the name of a type: detectors and causes are told in like words."""
+        """Whether it is mostly blank and not named as a type. Columns of detectors or causes use the words of types."""
         return self.hint != "type" and self.column.filled < MOST
 
     @property
     def standing(self) -> tuple[int, ...]:
-        """What makes a column the leader, most important first."""
+        """A sort key, greatest for the column that should decide the type. Its most important part is first."""
         is_filled = self.column.filled >= MOST
         is_credible = self.hint != "none" or self.is_coded
         return not self.is_narrative, is_filled, is_credible, self.stage, self.is_coded, self.hint == "type"
 
 
 def by_name(field: str, survey: Survey) -> tuple[str, ...]:
-    """Names and values are weighed together, since a column without a name may finish what a named one starts."""
+    """The type columns, the deciding one first; failing those, tick boxes that are named for types.
+
+    Names and values are weighed together, since an unnamed column may settle rows that a named one leaves vague.
+    """
     found = _candidates(survey)
     ranked = [candidate for candidate in found if not candidate.is_sparse]
     if not ranked:
@@ -81,7 +84,7 @@ def by_name(field: str, survey: Survey) -> tuple[str, ...]:
 
 
 def by_values(field: str, survey: Survey) -> tuple[str, ...]:
-    """Unknown words under the name of a type are still types, which the user can give classes."""
+    """The first column named as a type whose values repeat, even if unrecognised: the user can give them classes."""
     kinds = [c for c in survey.free() if _hint(c.name) == "kind" and 1 < c.distinct <= MOST * len(c.values)]
     kinds = [column for column in kinds if column.share(LETTER * 2) == 1]
     usable = [c for c in (*survey.named("type"), *kinds) if c.repeats and not c.is_flag]
@@ -142,6 +145,7 @@ def _candidates(survey: Survey) -> list[_Candidate]:
 
 
 def _name_says(column: str) -> set[str]:
+    """The hints of vocabulary/type_columns.csv that a column's name matches."""
     name = _TIER.sub("", tokens(column))
     return {row["hint"] for pattern, row in words.rules("type_columns") if pattern.search(name)}
 
@@ -156,7 +160,7 @@ def _hint(name: str) -> str:
     return "kind" if "kind" in said else "none"
 
 
-def _commonest(column: SampledColumn, most: int) -> Counter[str]:
+def _commonest_values(column: SampledColumn, most: int) -> Counter[str]:
     counts: Counter[str] = Counter()
     for value, count in list(column.counts.items())[:most]:
         counts[tidy_label(value)] += count
@@ -164,15 +168,16 @@ def _commonest(column: SampledColumn, most: int) -> Counter[str]:
 
 
 def _judge(column: SampledColumn) -> _Candidate | None:
+    """A column as a candidate, if enough of its values name classes for what its name suggests; otherwise None."""
     hint = _hint(column.name)
     if hint == "unrelated" or not len(column.values) or column.is_flag:
         return None
     if hint != "type":
         if column.looks_like_time or (column.is_numeric and not column.repeats):
             return None
-        if not any(meaning.kind for meaning in read_column(_commonest(column, _FEW_VALUES)).values()):
+        if not any(meaning.kind for meaning in read_column(_commonest_values(column, _FEW_VALUES)).values()):
             return None
-    counts = _commonest(column, _MOST_VALUES)
+    counts = _commonest_values(column, _MOST_VALUES)
     meanings = read_column(counts)
     if implied := class_in_name(column.name):
         meanings = {value: meaning if meaning.clear else Meaning(implied) for value, meaning in meanings.items()}
@@ -223,20 +228,25 @@ def _are_varied(codes: Sequence[Meaning]) -> bool:
 def _are_standard_codes(column: SampledColumn) -> bool:
     if column.share(r"^[1-9]\d\d(\.0)?$") < NEARLY_ALL or column.share(r"0(\.0)?$") > MOST:
         return False
-    return _are_varied([m for m in read_column(_commonest(column, _MOST_VALUES)).values() if m.rule == "NFIRS code"])
+    return _are_varied(
+        [m for m in read_column(_commonest_values(column, _MOST_VALUES)).values() if m.rule == "NFIRS code"]
+    )
 
 
 def _is_finer(candidate: _Candidate, other: _Candidate) -> bool:
-    return len(candidate.known) >= _FINER * len(other.known)
+    return len(candidate.known) >= _FINER_RATIO * len(other.known)
 
 
 def _finest_first(ranked: list[_Candidate]) -> list[_Candidate]:
-    """A much finer column goes before the best, however little of it is known: the best still answers for the rest."""
+    """The ranking, with a much finer column moved before the best, unless the best holds standard codes.
+
+    It does not matter how little of the finer one is known, since the best still gives the class of the other rows.
+    """
     if not ranked or ranked[0].is_coded:
         return ranked
     best = ranked[0]
     for candidate in ranked[1:]:
-        is_credible = candidate.hint != "none" or best.hint == "none" or best.column.distinct <= _FINER
+        is_credible = candidate.hint != "none" or best.hint == "none" or best.column.distinct <= _FINER_RATIO
         is_usable = candidate.stage >= best.stage and not (candidate.is_narrative or candidate.is_sparse)
         if is_credible and is_usable and _is_finer(candidate, best):
             return [candidate, *(other for other in ranked if other is not candidate)]

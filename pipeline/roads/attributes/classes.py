@@ -56,6 +56,7 @@ def read_classes(attributes: Attributes) -> Array:
 
 
 def _merit(reading: _ClassColumn) -> tuple[bool | int | float, ...]:
+    """A sort key, greatest for the best column of classes."""
     kinds = set(reading.classes.values())
     is_well_known = reading.share > _KNOWN_IF_NAMED
     return len(kinds) > 1, is_well_known, bool(kinds & _MAIN_ROADS), reading.hint, len(kinds), reading.share

@@ -44,6 +44,7 @@ def _pattern(phrases: str) -> re.Pattern[str]:
 
 
 def hint(column: str, role: str) -> Hint:
+    """How strongly a column's name suggests a role, by vocabulary/road_columns.csv."""
     row = next(row for row in data.vocabulary("road_columns") if row["role"] == role)
     for strength in (Hint.NEVER, Hint.SURE, Hint.POSSIBLE):
         if is_named(column, row[strength.name.lower()]):

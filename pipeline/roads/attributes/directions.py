@@ -18,7 +18,7 @@ from pipeline.roads.attributes.columns import Attributes, Hint, code, is_named, 
 
 _SIGNS = {"forward": 1, "backward": -1}
 _MEANINGS = ("forward", "backward", "both", "closed")
-_SAID = {
+_MEANING_IN_WORDS = {
     "forward": "one-way as drawn",
     "backward": "one-way against the drawing",
     "both": "two-way",
@@ -28,8 +28,8 @@ _COMPASS = {"n": 1j, "e": 1, "s": -1j, "w": -1, "ne": 1 + 1j, "nw": -1 + 1j, "se
 _POINTS = re.compile(r"([nsewo]|[ns][ewo])b?|(north|south|east|west|nor[dt]|su[dr]|o?u?est).*")
 # What shows a column to be a direction whatever its name: one of these words, or all the codes of one of these sets.
 _DIRECTION_WORDS = ("one way", "one-way", "oneway", "sens ", "direction")
-_UNMISTAKABLE = ({"ft", "tf"}, {"b", "f", "t"}, {"w", "a", "t"})
-_FITS = 0.9  # of the filled rows: a scheme that explains fewer is not the column's
+_UNMISTAKABLE_CODES = ({"ft", "tf"}, {"b", "f", "t"}, {"w", "a", "t"})
+_LEAST_EXPLAINED = 0.9  # of the filled rows: a scheme that explains fewer is not the column's
 _FEW_ROWS = 0.01  # of all rows: so few read wrongly could not move a plan
 _FEWEST_TWO_WAY = 0.25  # for each one-way street: with fewer, a "direction" is that of the survey
 _MOST_DIRECTION_CODES = 8
@@ -74,7 +74,7 @@ def read_directions(attributes: Attributes, shapes: Array, given: Mapping[str, s
         return np.zeros(len(attributes), dtype=int), np.zeros(len(attributes), dtype=bool)
 
     attributes.roles["oneway"] = (best.column,)
-    _account(attributes, best)
+    _remark_on_reading(attributes, best)
     meaning = attributes.mapped(best.column, lambda value: best.meanings.get(value, "both"), "both")
     direction = np.select([meaning == name for name in _SIGNS], list(_SIGNS.values()), 0)
     if best.scheme == "compass":
@@ -83,13 +83,17 @@ def read_directions(attributes: Attributes, shapes: Array, given: Mapping[str, s
 
 
 def _merit(reading: _DirectionColumn) -> tuple[bool | int, ...]:
-    """A column that tells which way is better than a mere flag, and the line's own direction than the compass."""
+    """A sort key, greatest for the best column of directions.
+
+    A column that tells which way is better than a mere flag, and the line's own direction than the compass.
+    """
     by_compass = reading.scheme == "compass"
     tells_way = by_compass or reading.rows["backward"] > 0
     return reading.one_way_rows > 0, reading.hint, not reading.is_guess, tells_way, not by_compass
 
 
 def _best_reading(attributes: Attributes, column: str, hint: Hint, given: Mapping[str, str]) -> _DirectionColumn | None:
+    """A column read by the coding scheme that fits it best; None if no scheme is plausible."""
     counts = attributes.counts(column)
     rules = words.rules("road_direction_words")
     worded = {value: match["direction"] for value in counts if (match := words.first_match(value, rules))}
@@ -131,13 +135,13 @@ def _is_plausible(reading: _DirectionColumn) -> bool:
     if reading.hint == Hint.POSSIBLE:
         return two_way_rows > _FEWEST_TWO_WAY * reading.one_way_rows
     says_so = any(word in value for value in values for word in _DIRECTION_WORDS)
-    is_unmistakable = says_so or any(letters <= values for letters in _UNMISTAKABLE)
+    is_unmistakable = says_so or any(letters <= values for letters in _UNMISTAKABLE_CODES)
     return is_unmistakable and not reading.unknown and reading.one_way_rows > 0 and two_way_rows > 0
 
 
 def _fits_scheme(reading: _DirectionColumn) -> bool:
     rows, filled = reading.rows, sum(reading.counts.values())
-    if sum(reading.unknown.values()) > (1 - _FITS) * filled or rows["closed"] > rows["both"]:
+    if sum(reading.unknown.values()) > (1 - _LEAST_EXPLAINED) * filled or rows["closed"] > rows["both"]:
         return False
     if reading.scheme == "true-false":
         return sum(rows.values()) == filled  # beside blanks, F and T are "from" and "to"
@@ -149,7 +153,7 @@ def _fits_scheme(reading: _DirectionColumn) -> bool:
 
 
 def _is_compass(counts: Mapping[str, int]) -> bool:
-    return sum(count for value, count in counts.items() if _POINTS.fullmatch(code(value))) >= _FITS * sum(
+    return sum(count for value, count in counts.items() if _POINTS.fullmatch(code(value))) >= _LEAST_EXPLAINED * sum(
         counts.values()
     )
 
@@ -169,10 +173,13 @@ def _along_compass(attributes: Attributes, column: str, shapes: Array) -> Array:
     return np.where(east * wanted.real + north * wanted.imag >= 0, 1, -1)
 
 
-def _account(attributes: Attributes, reading: _DirectionColumn) -> None:
+def _remark_on_reading(attributes: Attributes, reading: _DirectionColumn) -> None:
+    """Add to `attributes` the notes and doubts on a reading: guessed codes, closed lines and unknown values."""
     remedy = "Set travel.oneway_values to say what each value means."
     if reading.is_guess and reading.one_way_rows:
-        read_as = ", ".join(f"{value} as {_SAID[meaning]}" for value, meaning in sorted(reading.meanings.items()))
+        read_as = ", ".join(
+            f"{value} as {_MEANING_IN_WORDS[meaning]}" for value, meaning in sorted(reading.meanings.items())
+        )
         attributes.doubt(
             f"cities number directions differently, and {reading.column} was read with {read_as}. That makes "
             f"{reading.one_way_rows / len(attributes):.0%} of the roads one-way. {remedy}",

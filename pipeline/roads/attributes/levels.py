@@ -52,10 +52,11 @@ def read_levels(attributes: Attributes, classes: Array) -> Levels:
 
 
 def _structures(attributes: Attributes, classes: Array) -> Array:
+    """Each line's GROUND, BRIDGE or TUNNEL, from its class, a column of structures, or columns that flag them."""
     structure = np.select([classes == "bridge", classes == "tunnel"], [BRIDGE, TUNNEL], GROUND)
     for column, _ in attributes.candidates("structure", Hint.SURE):
         if attributes.is_coded(column):
-            worded = attributes.mapped(column, lambda value: _worded(value) or GROUND, GROUND, int)
+            worded = attributes.mapped(column, lambda value: _level_in_words(value) or GROUND, GROUND, int)
             if worded.any():
                 attributes.roles["structure"] = (column,)
                 structure = np.where(worded == GROUND, structure, worded)
@@ -69,7 +70,8 @@ def _structures(attributes: Attributes, classes: Array) -> Array:
     return structure
 
 
-def _worded(value: str) -> int | None:
+def _level_in_words(value: str) -> int | None:
+    """The GROUND, BRIDGE or TUNNEL that a value's words name, or None."""
     return next((level for level, pattern in _WORDS if pattern.search(words.plain(value))), None)
 
 
@@ -82,7 +84,7 @@ def _numbers(attributes: Attributes, columns: list[str], *, lettered: bool) -> A
     elif lettered and all(len(value) == 1 and value.isalpha() for value in values):
         levels = {value: ord(value.lower()) for value in values}
     else:
-        levels = {value: _worded(value) for value in values}
+        levels = {value: _level_in_words(value) for value in values}
     if None in levels.values() or len(levels) > _MOST_LEVELS:
         return None
     stated = np.array([attributes.mapped(c, lambda value: levels.get(value, np.nan), np.nan, float) for c in columns])
@@ -112,6 +114,7 @@ def _end_levels(attributes: Attributes) -> Array | None:
 
 
 def _line_levels(attributes: Attributes) -> Array:
+    """Each line's level from a column that gives one for the whole line; all 0 if there is none."""
     for column, strength in attributes.candidates("level", Hint.POSSIBLE):
         if "level" not in attributes.chosen and (end_named(column) or _are_heights(attributes, column)):
             continue
@@ -128,6 +131,7 @@ def _line_levels(attributes: Attributes) -> Array:
 
 
 def _lifts_few(levels: Array) -> bool:
+    """Whether few enough lines are off the ground for these to be levels, or the file is too small to tell."""
     return len(levels) < _TOWN_LINES or np.mean(levels != 0) <= _MOST_OFF_GROUND
 
 

@@ -59,11 +59,11 @@ def _columns(attributes: Attributes) -> dict[str, str]:
     for role, way in (("speed_forward", _FORWARD), ("speed_backward", _BACKWARD), ("speed", "*")):
         named = attributes.candidates(role, Hint.POSSIBLE, named_as="speed")
         if role not in attributes.chosen:
-            named = [pair for pair in named if is_named(pair[0], way) and _filled(attributes, pair[0])]
+            named = [pair for pair in named if is_named(pair[0], way) and _count_speeds(attributes, pair[0])]
         if named:
-            found[role] = max(named, key=lambda pair: (pair[1], _filled(attributes, pair[0])))[0]
+            found[role] = max(named, key=lambda pair: (pair[1], _count_speeds(attributes, pair[0])))[0]
             attributes.roles[role] = (found[role],)
-    if not found and "speed" not in attributes.chosen and (column := _unnamed(attributes)):
+    if not found and "speed" not in attributes.chosen and (column := _unnamed_speed_column(attributes)):
         found["speed"] = column
         attributes.roles["speed"] = (column,)
         attributes.doubt(
@@ -74,7 +74,7 @@ def _columns(attributes: Attributes) -> dict[str, str]:
     return found
 
 
-def _filled(attributes: Attributes, column: str) -> int:
+def _count_speeds(attributes: Attributes, column: str) -> int:
     """How many rows of a column could be speeds."""
     counts = attributes.counts(column)
     if len(counts) > 1 and all(_bare_number(value) <= _HIGHEST_CATEGORY for value in counts):
@@ -82,7 +82,7 @@ def _filled(attributes: Attributes, column: str) -> int:
     return sum(count for value, count in counts.items() if _is_believable(_parse(value, "kph")))
 
 
-def _unnamed(attributes: Attributes) -> str | None:
+def _unnamed_speed_column(attributes: Attributes) -> str | None:
     """A column whose values can hardly be anything but limits: several, all in fives, and mostly a street's."""
     for column, _ in attributes.candidates("speed", Hint.NONE):
         if attributes.is_coded(column) and not is_named(column, _MEASURES):
@@ -142,6 +142,7 @@ def _is_believable(kph: float) -> bool:
 
 
 def _kph(attributes: Attributes, column: str, unit: str) -> Array:
+    """Each line's limit in km/h from one column; NaN where none can be believed. Ignored values are noted."""
     counts = attributes.counts(column)
     limits = {value: kph for value in counts if _is_believable(kph := _parse(value, unit))}
     ignored = {value: n for value, n in counts.items() if value not in limits and value.lower() not in _NO_FIXED_LIMIT}
