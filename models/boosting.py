@@ -32,7 +32,7 @@ def _setting(cells: CellFactors, factors: Mapping[str, Array]) -> Features:
 
 
 def _features(past: History) -> Features:
-    """Everything is known at the end of `past`, and scaled so that its length does not matter."""
+    """The trees' named features by cell: all known at the end of `past`, and scaled so its length does not matter."""
     cells, counts, others = past.cells, past.counts(), past.others()
     maps = [(PAST, counts), (RECENT, past.counts(fade=4)), (NEARBY, past.spill)]
     maps += [(NEARBY, past.density(width * cells.spacing_m)) for width in (0.75, 2.0, 6.0)]
@@ -81,7 +81,8 @@ class Boosted:
     effects: pd.DataFrame
 
 
-def _explained(model: Any, features: Features, base: Array) -> Boosted:
+def _map_with_effects(model: Any, features: Features, base: Array) -> Boosted:
+    """The map that the trees make of the `base` map, with each driver's part in each cell's log risk."""
     parts = model.predict(_table(features), pred_contrib=True, num_threads=1)[:, :-1]
     effects = pd.DataFrame(parts.T).groupby(np.array([name for name, _ in features])).sum().T
     return Boosted(shares(base * np.exp(parts.sum(axis=1))), effects)
@@ -103,7 +104,7 @@ def fit_boosted(history: History, baseline: Credibility) -> Boosted:
     """`baseline.predict` as trees correct it, with each driver's part."""
     model = _correcting_trees(folds(history), baseline, history.seed)
     base = baseline.predict(history)
-    result = _explained(model, _features(history), base)
+    result = _map_with_effects(model, _features(history), base)
     own = np.where(history.counts() > history.counts().mean(), 1.0, 0.0)
     for name, part in ((PAST, own), (NEARBY, 1 - own)):
         result.effects[name] += part * np.log(base * len(base))
@@ -130,7 +131,7 @@ class Greenfield:
 
     def explained(self) -> Boosted:
         """The map for the factors of the cells themselves, with each one's part in it."""
-        return _explained(self.trees, _setting(self.cells, self.cells.factors), np.ones(len(self.cells)))
+        return _map_with_effects(self.trees, _setting(self.cells, self.cells.factors), np.ones(len(self.cells)))
 
 
 def _correction(trees: Any, table: Array) -> Array:

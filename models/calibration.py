@@ -27,6 +27,7 @@ class Calibration:
     residuals: Array
 
     def median_s(self, drive_s: Array, conditions: Array | None = None) -> Array:
+        """The median recorded time for these drives, under their rows of `conditions_of` or else typical conditions."""
         known = self.offset if conditions is None else conditions @ self.effects
         curve = np.exp(self.intercept + self.slope * np.sqrt(np.minimum(drive_s, self.far_s)) + known)
         return np.asarray(curve * np.maximum(drive_s / self.far_s, 1))
@@ -38,7 +39,13 @@ class Calibration:
         return float(max((np.log(median_s) - self.intercept - self.offset) / self.slope, 0) ** 2)
 
     def on_time(self, median_s: Array, limit_s: float, *, conditions_known: bool = False) -> Array:
-        """The chance of arriving within the limit, for calls with these medians."""
+        """The chance of arriving within the limit, for calls with these medians.
+
+        Args:
+            median_s: Each call's median time.
+            limit_s: The limit, on the same clock.
+            conditions_known: Whether the medians allow for each call's hour and kind, which leaves less scatter.
+        """
         errors = self.residuals if conditions_known else self.spread
         return np.searchsorted(errors, np.log(limit_s) - np.log(np.maximum(median_s, 1e-9)), side="right") / len(errors)
 

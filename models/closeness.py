@@ -126,6 +126,7 @@ def _closeness(
     curvature: Array,
     weight: Array,
 ) -> Array:
+    """The angular closeness of each of the lines `sources`. The other arrays are those of `_tables`."""
     result = np.zeros(len(sources))
     # By directed line: the distance to its start, and the turning to its end. By line: turning to its centre.
     metres, degrees, least = (np.full(len(tail), np.inf), np.full(len(tail), np.inf), np.full(len(length), np.inf))

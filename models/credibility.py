@@ -24,7 +24,7 @@ _EVEN = "even"
 _FADES = (0.5, 0.0, 2.0)
 _RECENT_FADE = 4
 # Kernel widths in cell spacings: the next cells, the neighbourhood and the part of town.
-_NEXT, _NEAR, _WIDE = 0.55, 1.2, 3.5
+_NEXT_WIDTH, _NEAR_WIDTH, _TOWN_WIDTH = 0.55, 1.2, 3.5
 # At full effort, recent incidents and the closest neighbours each have a kernel of their own; every fade is searched.
 _FULL_WIDTHS, _FULL_FADES = (2.0, 0.45), (0.0, 1.0, 2.5)
 # A light pull towards equal weights and an even belief, which matters only for short logs.
@@ -41,6 +41,7 @@ def _setting(history: History, fade: float = 0.0) -> tuple[list[str], Array]:
 
 
 def _maps(history: History, fade: float) -> tuple[list[str], Array]:
+    """The name of each map of the setting, and the map x cell shares."""
     cells, counts = history.cells, history.counts(fade=fade)
 
     def smooth(amounts: Array, width: float) -> Array:
@@ -50,15 +51,19 @@ def _maps(history: History, fade: float) -> tuple[list[str], Array]:
         density = history.density(width * cells.spacing_m) if amounts is counts and not fade else smooth(amounts, width)
         return np.maximum(density - amounts * cells.own_share(width * cells.spacing_m), 0)
 
-    recent_width, closest_width = _FULL_WIDTHS if cells.effort.full else (_NEAR, _NEXT)
+    recent_width, closest_width = _FULL_WIDTHS if cells.effort.full else (_NEAR_WIDTH, _NEXT_WIDTH)
     maps = [(_EVEN, np.ones(len(cells))), (NEARBY, history.spill)]
     maps.append((RECENT, smooth(history.counts(fade=_RECENT_FADE), recent_width)))
-    maps += [(NEARBY, around(counts, width)) for width in (closest_width, _NEAR, _WIDE)]
+    maps += [(NEARBY, around(counts, width)) for width in (closest_width, _NEAR_WIDTH, _TOWN_WIDTH)]
     # Roots keep one busy address from lifting all its neighbours.
-    next_door, busy = (around(np.sqrt(counts), width) for width in (_NEXT, _NEAR))
+    next_door, busy = (around(np.sqrt(counts), width) for width in (_NEXT_WIDTH, _NEAR_WIDTH))
     maps += [(NEARBY, values) for values in (next_door, next_door**2, busy, busy**2)]
     for name, amounts in ((OTHER_CALLS, history.others()), *cells.factors.items()):
-        nearby = cells.surface(name, _NEXT * cells.spacing_m) if name in cells.factors else smooth(amounts, _NEXT)
+        nearby = (
+            cells.surface(name, _NEXT_WIDTH * cells.spacing_m)
+            if name in cells.factors
+            else smooth(amounts, _NEXT_WIDTH)
+        )
         maps += [(name, amounts), (name, nearby)]
         if not cells.effort.full:
             # A factor may count for more where it is dense, or the neighbourhood busy. At full effort trees learn that.
@@ -158,7 +163,7 @@ def _model(x: Array, fade: float) -> Credibility:
     return Credibility(fade, shares(np.exp(x[2:])), float(np.exp(x[0])), float(x[1]))
 
 
-def _tuned(pairs: list[Fold], settings: list[Array], start: Credibility | None = None) -> Credibility:
+def _tuned_settings(pairs: list[Fold], settings: list[Array], start: Credibility | None = None) -> Credibility:
     """The likeliest settings for some folds, each with the maps of its past. Only the likeliest fade is searched."""
     trials = {fade: _trials(pairs, settings, fade) for fade in _FADES}
     if start is None:
@@ -172,7 +177,7 @@ def _tuned(pairs: list[Fold], settings: list[Array], start: Credibility | None =
     return _model(x, fade)
 
 
-def _fully_tuned(pairs: list[Fold]) -> Credibility:
+def _fully_tuned_settings(pairs: list[Fold]) -> Credibility:
     """The likeliest settings over a search of every fade, each starting where the last ended."""
     x, losses = None, []
     for fade in _FULL_FADES:
@@ -187,12 +192,12 @@ def tuned_credibility(history: History) -> Credibility:
     """The settings under which each later period was likeliest, given only what came before. It must have folds."""
     pairs = folds(history)
     if history.cells.effort.full:
-        return _fully_tuned(pairs)
-    return _tuned(pairs, [_setting(past)[1] for past, _ in pairs])
+        return _fully_tuned_settings(pairs)
+    return _tuned_settings(pairs, [_setting(past)[1] for past, _ in pairs])
 
 
 def validated_credibility(pairs: list[Fold]) -> tuple[Credibility, Credibility]:
-    """The settings for all but the last of two or more folds, and those for all of them."""
+    """The settings tuned on all but the last of two or more folds, and those tuned on all of them."""
     settings = [_setting(past)[1] for past, _ in pairs]
-    trial = _tuned(pairs[:-1], settings[:-1])
-    return trial, _tuned(pairs, settings, trial)
+    trial = _tuned_settings(pairs[:-1], settings[:-1])
+    return trial, _tuned_settings(pairs, settings, trial)

@@ -14,7 +14,7 @@ from models.base import Array
 PEOPLE, ROADS, FAST_ROADS = "population", "roads", "fast roads"
 # A longer log is thinned to this many incidents for `History.spill`: more would add time and no accuracy.
 _MOST_SPILLING = 100_000
-# In cell spacings: how near to a border an incident must be to speak for the other side.
+# In cell spacings: how near to a border an incident must be to count in part for the cell beyond it.
 _SPILL_WIDTH = 0.3
 
 _T = TypeVar("_T")
@@ -162,7 +162,7 @@ class History:
 
     @functools.cached_property
     def _borders(self) -> tuple[Array, Array]:
-        """For each incident, the two next-nearest cells, and the part of the incident that speaks for each."""
+        """For each incident, the two next-nearest cells, and the share of the incident that counts for each."""
         near, part = np.zeros((len(self.cell), 2), dtype=np.int32), np.zeros((len(self.cell), 2))
         rows = self._counted[:: len(self._counted) // _MOST_SPILLING + 1]
         if len(self.cells) >= 3:
@@ -173,7 +173,7 @@ class History:
 
     @functools.cached_property
     def spill(self) -> Array:
-        """What each cell gets from incidents just over its edges: an address near a border speaks for both sides."""
+        """What each cell gets from incidents just over its edges: an address near a border counts for both sides."""
         near, part = self._borders
         return np.bincount(near.ravel(), (part * self.weight[:, None]).ravel(), len(self.cells)).astype(float)
 
@@ -228,5 +228,5 @@ def positions(when: Array, counted: Array, seed: int) -> Array:
 
 
 def shares(amounts: Array) -> Array:
-    """Scaled to add up to 1; even when there is nothing."""
+    """The amounts scaled to add up to 1; equal shares if they are all 0."""
     return amounts / amounts.sum() if amounts.sum() > 0 else np.full(len(amounts), 1 / len(amounts))

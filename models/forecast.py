@@ -150,6 +150,7 @@ def _fit_or_fall_back(history: History, model: str, fitting: Fitting) -> Forecas
 
 
 def _fit(history: History, model: str, strata: tuple[str, ...]) -> Forecast:
+    """The forecast of one model other than `auto`; ModelError if the data cannot support it."""
     if model == "counts":
         return Forecast(past_counts(history), model, predictor=past_counts)
     if model == "geodetector":
@@ -219,7 +220,7 @@ class _Members:
 
     @classmethod
     def of(cls, history: History, pairs: list[Fold], bayes: Credibility, strata: tuple[str, ...] | None) -> "_Members":
-        """Fitted to a log and its folds. Without `strata`, the trees and the overlay are left out."""
+        """The members fitted to a log and its folds. Without `strata`, the trees and the overlay are left out."""
         kernel = tuned_kernel(history, pairs)
         if strata is None:
             return cls(kernel, bayes)

@@ -21,7 +21,8 @@ class Factor:
     strata: int
 
 
-def _checked(y: Any, strata: Any) -> tuple[Array, Array]:
+def _values_and_codes(y: Any, strata: Any) -> tuple[Array, Array]:
+    """`y` as floats, and the strata as codes from 0; ModelError if they do not match or hold NaN."""
     values = np.asarray(y, dtype=float)
     if values.ndim != 1 or np.shape(strata) != values.shape or not len(values):
         raise ModelError("y and strata must be two lists of the same, non-zero length.")
@@ -55,7 +56,7 @@ def geodetector_q(y: Any, strata: Any, *, permutations: int = 199, seed: int = 0
     Raises:
         ModelError: If the two differ in length, are empty, or hold NaN.
     """
-    values, codes = _checked(y, strata)
+    values, codes = _values_and_codes(y, strata)
     sizes, n, q = np.bincount(codes), len(values), q_statistic(values, codes)
     count = len(sizes)
     if count in (1, n) or np.ptp(values) == 0:
@@ -73,7 +74,7 @@ def geodetector_q(y: Any, strata: Any, *, permutations: int = 199, seed: int = 0
 
 def interaction(y: Any, first: Any, second: Any) -> tuple[float, str]:
     """The q of two stratifications laid over each other, and how it compares with theirs."""
-    (values, a), (_, b) = _checked(y, first), _checked(y, second)
+    (values, a), (_, b) = _values_and_codes(y, first), _values_and_codes(y, second)
     low, high = sorted((q_statistic(values, a), q_statistic(values, b)))
     both = q_statistic(values, a * (b.max() + 1) + b)
     # An overlay refines both stratifications, so the textbook's two weakening cases cannot arise.
@@ -84,7 +85,7 @@ def interaction(y: Any, first: Any, second: Any) -> tuple[float, str]:
 
 def ecological(y: Any, first: Any, second: Any) -> tuple[float, float]:
     """Whether two stratifications differ in power: the larger SSW over the smaller, and its p under F(N-1, N-1)."""
-    (values, a), (_, b) = _checked(y, first), _checked(y, second)
+    (values, a), (_, b) = _values_and_codes(y, first), _values_and_codes(y, second)
     small, large = sorted((1 - q_statistic(values, a), 1 - q_statistic(values, b)))
     ratio = 1.0
     if small:
@@ -96,7 +97,7 @@ def ecological(y: Any, first: Any, second: Any) -> tuple[float, float]:
 
 def risk_detector(y: Any, strata: Any) -> pd.DataFrame:
     """Each pair of strata with their means and Welch's p; NaN where a stratum has one member."""
-    groups = pd.Series(_checked(y, strata)[0]).groupby(np.asarray(strata)).agg(["mean", "var", "size"])
+    groups = pd.Series(_values_and_codes(y, strata)[0]).groupby(np.asarray(strata)).agg(["mean", "var", "size"])
     rows = []
     for (a, one), (b, two) in itertools.combinations(groups.iterrows(), 2):
         u, v = one["var"] / one["size"], two["var"] / two["size"]

@@ -50,7 +50,10 @@ def fit_local(
     least: int | None = None,
     rounds: int = 200,
 ) -> LocalFit:
-    """A Gaussian fit. Without a `bandwidth`, the one with the least AICc is sought, from `least` upwards."""
+    """A Gaussian GWR of `y` on the columns of `x` at the places `xy`, or with `multiscale` an MGWR.
+
+    Without a `bandwidth`, the one with the least AICc is sought, from `least` upwards.
+    """
     from threadpoolctl import threadpool_limits
 
     with warnings.catch_warnings(), threadpool_limits(1):
@@ -87,7 +90,10 @@ class LocalRisk:
 
 
 def fit_local_risk(history: History, *, multiscale: bool) -> LocalRisk:
-    """mgwr is slow, Gaussian and goes singular on sparse counts: so coarser cells, logs, and screened factors."""
+    """A risk map from a local regression of incidents on the cells' factors: GWR, or with `multiscale` MGWR.
+
+    mgwr is slow, Gaussian and goes singular on sparse counts, so it is given coarser cells, logs and screened factors.
+    """
     cells = history.cells
     block = next((b for b in (np.arange(len(cells)), *cells.blocks) if b.max() < MOST_ROWS), cells.blocks[-1])
     size = np.bincount(block)
@@ -110,7 +116,7 @@ def fit_local_risk(history: History, *, multiscale: bool) -> LocalRisk:
     xy = np.column_stack([coarse(axis) for axis in cells.xy.T])
     scaled = [(values - values.mean(axis=0)) / values.std(axis=0) for values in (y, x)]
     least = min(max(_FEWEST_NEIGHBOURS, _NEIGHBOURS_A_FACTOR * len(kept)), len(y) - 5)
-    fit = _reporting(
+    fit = _fit_with_progress(
         lambda: fit_local(xy, scaled[0], scaled[1], multiscale=multiscale, least=least, rounds=_ROUNDS),
         f"Fitting {'MGWR' if multiscale else 'GWR'} on {len(y)} coarse cells with {len(kept)} factors",
         history.report,
@@ -129,8 +135,8 @@ def fit_local_risk(history: History, *, multiscale: bool) -> LocalRisk:
     )
 
 
-def _reporting(fit: Callable[[], LocalFit], task: str, report: Callable[[str], None]) -> LocalFit:
-    """mgwr offers no callback, so it runs in a thread while this one tells the time."""
+def _fit_with_progress(fit: Callable[[], LocalFit], task: str, report: Callable[[str], None]) -> LocalFit:
+    """The result of `fit`, run in a thread while this one reports the time taken, since mgwr offers no callback."""
     report(task)
     with futures.ThreadPoolExecutor(1) as pool:
         running, seconds = pool.submit(fit), 0

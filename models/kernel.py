@@ -30,7 +30,7 @@ def folds(history: History) -> list[Fold]:
 
 
 def past_counts(history: History) -> Array:
-    """The baseline. Half an incident everywhere keeps an empty cell from being called impossible."""
+    """The baseline map: each cell's share of past incidents, with half an incident added so none is impossible."""
     return shares(history.counts() + 0.5)
 
 

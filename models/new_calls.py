@@ -68,7 +68,7 @@ class CallModel:
         if PEOPLE in planned:  # one place alone is too little for the trees to see
             together = {name: today + planned.get(name, 0) for name, today in self.factors.items()}
             own_part = by_rates / np.maximum(self._by_rates(together), 1e-300)
-            expected = float(_joined(by_rates.sum(), self.greenfield.predict(together) @ own_part))
+            expected = float(_joint_estimate(by_rates.sum(), self.greenfield.predict(together) @ own_part))
             least_factor = _LEAST_RANGE_FACTOR
         ratios = self._trial_ratios(by_rates.sum() ** 2 / (by_rates @ by_rates), expected)
         low, high = np.quantile(ratios, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2]).tolist()
@@ -87,12 +87,13 @@ class CallModel:
         by_rates, by_trees, real = (
             values[patch].sum(axis=1) for values in (self._by_rates(self.factors), self.greenfield.unseen, self.counts)
         )
-        predicted = _joined(by_rates, by_trees) + 0.5
+        predicted = _joint_estimate(by_rates, by_trees) + 0.5
         unlike = np.abs(np.log(predicted / (expected + 0.5)))
         return np.asarray(((real + 0.5) / predicted)[unlike <= np.median(unlike)])
 
 
-def _joined(by_rates: Array, by_trees: Array) -> Array:
+def _joint_estimate(by_rates: Array, by_trees: Array) -> Array:
+    """The geometric mean of the two estimates, with the trees' kept within `_MOST_TREE_FACTOR` of the rates'."""
     return np.asarray(np.sqrt(by_rates * np.clip(by_trees, by_rates / _MOST_TREE_FACTOR, by_rates * _MOST_TREE_FACTOR)))
 
 

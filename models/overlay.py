@@ -26,7 +26,10 @@ _LEAST_Q, _TOP, _LEAST_TIMES, _LEAST_DEVIATIONS = 0.05, 0.2, 1.3, 3.0
 def two_level_weights(
     q_places: float, q_by_type: Mapping[str, float], q_others: Mapping[str, float]
 ) -> dict[str, float]:
-    """The types share out the q of all places, in proportion to their own qs; then everything is normalised."""
+    """Each factor's weight, adding up to 1, in proportion to its q.
+
+    The types of place share out the q of all places, in proportion to their own qs.
+    """
     within: Any = shares(np.array(list(q_by_type.values()), dtype=float)) * q_places if q_by_type else []
     weights = shares(np.r_[within, list(q_others.values())])
     return dict(zip([*q_by_type, *q_others], weights.tolist(), strict=True))

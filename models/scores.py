@@ -34,7 +34,14 @@ def capture(share: Array, counts: Array, fractions: Array) -> Array:
 
 
 def score(share: Array, counts: Array) -> dict[str, float]:
-    """PAI is the share caught over the share of area; PEI is the share caught over the most that was possible."""
+    """A map's scores by name: deviance explained, and for each of `TOPS` the share of incidents caught, PAI and PEI.
+
+    PAI is the share caught over the share of area; PEI is the share caught over the most that was possible.
+
+    Args:
+        share: Each cell's predicted risk.
+        counts: Each cell's incidents.
+    """
     caught, possible = (capture(ranking, counts, np.array(TOPS)) for ranking in (share, counts))
     result = {"deviance_explained": deviance_explained(share, counts)}
     for top, got, most in zip(TOPS, caught, possible, strict=True):

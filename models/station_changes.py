@@ -70,7 +70,7 @@ def find_changes(log: StationResponses, stations: Array, on_day: float | None = 
     groups = _by_date(events)
     edges = [(-np.inf, -np.inf), *((each[0].earliest_day, each[0].latest_day) for each in groups), (np.inf, np.inf)]
     confirmed = [
-        _confirmed(log, stations, group, before[1], after[0])
+        _confirmed_events(log, stations, group, before[1], after[0])
         for group, before, after in zip(groups, edges, edges[2:], strict=False)
     ]
     return [group for group in confirmed if group]
@@ -91,7 +91,10 @@ def _silences(log: StationResponses, station: int, own: Array) -> list[StationEv
 
 
 def _falls_silent(turns: Array, total: int) -> tuple[int, int] | None:
-    """A station's last turn among `total` responses, and the turn by which it is missed; None if it keeps answering."""
+    """The position of a station's last response, and that by which its silence is beyond chance; None if it goes on.
+
+    `turns` are the positions of its responses among the log's `total`.
+    """
     before = np.arange(1, len(turns) + 1)
     after, later = len(turns) - before, np.maximum(total - 1 - turns, 1)
     rate = before / (turns + 1)
@@ -163,11 +166,12 @@ def _by_date(events: list[StationEvent]) -> list[list[StationEvent]]:
 
 
 def _days(group: list[StationEvent]) -> tuple[float, float]:
+    """The medians of the events' earliest days and of their latest days."""
     earliest, latest = np.array([(each.earliest_day, each.latest_day) for each in group]).T
     return float(np.quantile(earliest, 0.5, method="lower")), float(np.quantile(latest, 0.5, method="higher"))
 
 
-def _confirmed(
+def _confirmed_events(
     log: StationResponses, stations: Array, group: list[StationEvent], since_day: float, until_day: float
 ) -> list[StationEvent]:
     """Those of the events that changed where stations stand, with their places."""
@@ -210,5 +214,6 @@ def _places(log: StationResponses, stations: Array, rows: Array) -> dict[int, Ar
 
 
 def _differ(first: Array, second: Array, uncertainties: float = _UNCERTAINTIES) -> bool:
+    """Whether two places (x, y, uncertainty) lie over `SHORTEST_MOVE_M` and so many joint uncertainties apart."""
     apart_m = np.hypot(*(first[:2] - second[:2]))
     return bool(apart_m > max(SHORTEST_MOVE_M, uncertainties * np.hypot(first[2], second[2])))

@@ -48,6 +48,7 @@ def _natural_breaks(x: Array, most: int) -> list[Array]:
 
 
 def _every_count(x: Array, most: int, method: str) -> Iterator[Strata]:
+    """The values cut by one method into at most 1, 2 ... `most` strata, in turn."""
     if method == "natural":
         options = _natural_breaks(x, most)
     else:

@@ -43,7 +43,16 @@ class Solution:
     def of(
         cls, fixed: Any, chosen: Any, objective: float, slack: float, *, maximise: bool, assignment: Any = None
     ) -> "Solution":
-        """Build from a re-scored `objective` and `slack`, the most by which any plan could be better."""
+        """The solution for a plan, with its bound and gap worked out from `slack`.
+
+        Args:
+            fixed: The open sites that are not new.
+            chosen: The new sites.
+            objective: The plan's score, worked out afresh from its sites.
+            slack: The most by which any plan could be better.
+            maximise: Whether a higher score is better.
+            assignment: Each demand point's site, if the model assigns them.
+        """
         slack = 0.0 if slack <= TOLERANCE * abs(objective) else float(slack)
         bound = objective + slack if maximise else max(objective - slack, 0.0)
         new = tuple(sorted(int(j) for j in chosen))
@@ -98,5 +107,5 @@ class SearchEffort:
     settling_slack: float = 0.0
 
     def quick(self, fraction: float) -> "SearchEffort":
-        """For the quick plan only, in this fraction of the time left."""
+        """The same effort for the quick plan only, in this fraction of the time left."""
         return replace(self, deadline=self.deadline.share(fraction), prove=False)

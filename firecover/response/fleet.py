@@ -66,7 +66,13 @@ class Stations:
 
 
 def placed(work: Workspace, table: pd.DataFrame, *, new: bool) -> Stations:
-    """A table of points (`name`, `lon`, `lat`) as stations. Any that no road comes near is left out, with a note."""
+    """A table of points (`name`, `lon`, `lat`) as stations. Any that no road comes near is left out, with a note.
+
+    Args:
+        work: The study.
+        table: The points. Staffing that it does not state is the study's default.
+        new: Whether they are sites to be built, and not stations that stand today.
+    """
     spots = _spots(work, table)
     off = spots.link < 0
     notes = []
@@ -232,7 +238,10 @@ def turnouts(work: Workspace) -> Turnouts:
 
 
 def extra_s(work: Workspace, among: Stations, hour: int | None = None) -> Array:
-    """`Turnouts.extra_s` under the study's settings."""
+    """How much later than a usual career station each is on the road, in one hour of the day or on average.
+
+    It is `Turnouts.extra_s` under the study's settings.
+    """
     return turnouts(work).extra_s(among, hour)
 
 

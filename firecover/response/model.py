@@ -124,7 +124,7 @@ class ResponseModel(ABC):
 
     @abstractmethod
     def without_each(self, stations: Stations, closing: Array) -> list[tuple[float, Array]]:
-        """What `service` gives for `calls_on_time` and `mean_s` if one station closes, for each at these positions."""
+        """For each station at the positions `closing`, the `calls_on_time` and `mean_s` of the service without it."""
 
     def gain_range(self, before: Service, after: Service) -> tuple[float, float]:
         """The 90% range of the calls gained a year; NaN where the model has no measure of its own error."""

@@ -61,7 +61,13 @@ def modelled(work: Workspace) -> Travel:
 
 @step(slots=2)
 def metres(work: Workspace, two_way: bool = False, blocks: bool = False) -> Travel:
-    """A model whose seconds are metres of road."""
+    """A travel model that gives distances: its `seconds` are metres of road.
+
+    Args:
+        work: The study.
+        two_way: Whether to ignore one-way streets.
+        blocks: Without roads, whether to measure along a square street grid and not the straight line.
+    """
     usual = driving(work)
     how = replace(
         usual,
@@ -117,7 +123,7 @@ def notes(work: Workspace) -> list[str]:
         f"{model.driving.speeds} speeds, {_one_way_clause(model)}; {_share_cut_off(model):.1%} of the road length is "
         f"cut off and unused. Cells are a median {np.median(snap_m):.0f} m and at most {snap_m.max():.0f} m from a "
         "road.",
-        *_mended(model.network),
+        *_repair_notes(model.network),
     ]
     if off_road := len(spots) - len(snap_m):
         said.append(f"Counted as unreachable for being far from any road: {phrases.plural(off_road, 'cell')}.")
@@ -140,7 +146,8 @@ def _share_cut_off(model: Router) -> float:
     return float(length_m[~model.connected].sum() / length_m.sum())
 
 
-def _mended(roads: Network) -> list[str]:
+def _repair_notes(roads: Network) -> list[str]:
+    """A note of the repairs that were made to the road network, if there were any."""
     repairs = (
         (roads.gaps_closed, "road end", "joined to the road just beside"),
         (roads.crossings_joined, "crossing", "without a shared vertex made junctions"),
@@ -158,7 +165,7 @@ def doubts(work: Workspace) -> list[Doubt]:
         return found
     name, spots = inputs.required(work, "roads", "This").name, cell_spots(work)
     weight, things = _demand(work)
-    stranded = _stranded(model, spots, spacing_m(city.grid(work).resolution) / 2)
+    stranded = _stranded_cells(model, spots, spacing_m(city.grid(work).resolution) / 2)
     share_stranded, cut_off = np.average(stranded, weights=weight), _share_cut_off(model)
     if share_stranded > _MANY_STRANDED or cut_off > _MUCH_CUT_OFF:
         found.append(_cut_off_doubt(model, f"{name}: {cut_off:.0%} of the road length", share_stranded, things))
@@ -181,7 +188,7 @@ def _demand(work: Workspace) -> tuple[Array, str]:
     return np.ones(len(area)), "cells"
 
 
-def _stranded(model: Router, spots: Spots, cell_radius_m: float) -> Array:
+def _stranded_cells(model: Router, spots: Spots, cell_radius_m: float) -> Array:
     """Which cells lie on roads that are cut off, well away from the connected ones."""
     cut_off = model.network.links["shape"].to_numpy()[~model.connected]
     far = np.flatnonzero(spots.snap_m > _STRANDED_M)
@@ -194,7 +201,7 @@ def _stranded(model: Router, spots: Spots, cell_radius_m: float) -> Array:
 
 
 def _cut_off_doubt(model: Router, how_much: str, share_stranded: float, things: str) -> Doubt:
-    """Blames the one-way streets if most of the loss goes away without them."""
+    """The doubt about roads that are cut off. It blames one-way streets if most of the loss goes without them."""
     loss = f"{how_much} is cut off from the rest and unused"
     if share_stranded > _MANY_STRANDED:
         loss += f", so {share_stranded:.0%} of the {things} are timed from another road or never reached"

@@ -101,6 +101,12 @@ def limit_on(work: Workspace, target: Target, clock: Clock, *, medical: bool = F
     A longer clock adds the standard's own allowances, so that the limit does not slacken when crews are slower. A
     shorter one takes off the study's turnout, since slower crews have less time left to drive.
 
+    Args:
+        work: The study.
+        target: A target whose own clock ends with the arrival.
+        clock: The clock wanted: "travel", "response" or "total".
+        medical: Whether to use the limit and the turnout for medical calls.
+
     Raises:
         InputError: If call handling and turnout alone use up the limit.
     """
@@ -214,14 +220,15 @@ def notes(work: Workspace) -> list[str]:
         said.append(f"Zones come from {source}. Travel allowed: {phrases.listed(limits)}.")
     if any(target.clock != "travel" for target in planned):
         said.append(
-            f"The limit on travel is the standard's limit less what comes before the drive: {_before(work, planned)}."
+            f"The limit on travel is the standard's limit less what comes before the drive: {_stages(work, planned)}."
         )
     if any(target.arrival != "first" for target in planned):
         said.append(f"{rules.label} counts a later arrival than the first. Plans hold the first unit to its limits.")
     return said
 
 
-def _before(work: Workspace, planned: list[Target]) -> str:
+def _stages(work: Workspace, planned: list[Target]) -> str:
+    """The seconds of turnout, and of call handling if a target's clock includes it, as a phrase."""
     stages = [f"{turnout_s(work):g} s of turnout"]
     if any(target.clock == "total" for target in planned):
         stages.append(f"{work.study.travel.handling_s or chosen(work).handling_s:g} s of call handling")

@@ -49,10 +49,10 @@ def travel_times(work: Workspace) -> TravelTimes:
     Raises:
         InputError, ModelError: if `travel.calibrated` is true and the log cannot be fitted.
     """
-    return {"given": _given, "simple": _by_one_curve}.get(method(work), _by_the_record)(work)
+    return {"given": _by_given_speeds, "simple": _by_one_curve}.get(method(work), _by_the_record)(work)
 
 
-def _given(work: Workspace) -> TravelTimes:
+def _by_given_speeds(work: Workspace) -> TravelTimes:
     return TravelTimes(
         routing.modelled(work),
         is_calibrated=False,

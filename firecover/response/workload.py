@@ -63,7 +63,7 @@ class Workload:
 
 
 def hour_shares(when_s: Array, weight: Array | None = None) -> Array:
-    """The share of these calls in each hour of the day; even if they have no times of day."""
+    """The share of these calls in each hour of the day; equal shares if none has a time of day."""
     timed = np.isfinite(when_s) & (np.nan_to_num(when_s) % 86_400 > 0)
     hour = (when_s[timed] % 86_400 // 3600).astype(int)
     totals = np.bincount(hour, None if weight is None else weight[timed], HOURS)

@@ -93,7 +93,7 @@ def counts_every_emergency(work: Workspace) -> bool:
 
 
 def demand_view(work: Workspace) -> Workspace:
-    """The study with the yardstick's calls as its weighting: `risk` and `counted` of it are those of the yardstick."""
+    """The study with the yardstick's calls as its weighting, so that its risk map and counted calls are theirs."""
     return work.but({"weighting": "all"}) if counts_every_emergency(work) else work
 
 

@@ -19,7 +19,7 @@ _MOST_RELIABLE = 0.85
 _BAND = 0.1
 _ROUNDS = 2
 # A call that waited for a unit took at least this many times the typical time.
-_DELAYED = 3.0
+_DELAYED_FACTOR = 3.0
 # Fewer waiting calls than this share change nothing that matters, and a log may well omit them.
 _FEW_WAITING = 0.005
 # Only an excess beyond this factor, and beyond chance, is held against the model.
@@ -46,7 +46,7 @@ def busier_than_recorded(nearest: Shortlist, came: Array, recorded_s: Array, all
         all_out: each station's modelled share of time with every unit on a call.
         waiting: the modelled share of calls that find no unit free.
     """
-    delayed = (recorded_s > _DELAYED * np.median(recorded_s)).mean()
+    delayed = (recorded_s > _DELAYED_FACTOR * np.median(recorded_s)).mean()
     if waiting > max(delayed, _FEW_WAITING):
         return True
     clear = _clearly_nearest(nearest, came)

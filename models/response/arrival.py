@@ -31,7 +31,7 @@ class Shortlist:
 
     @classmethod
     def of(cls, median_s: Array, depth: int = DEPTH) -> "Shortlist":
-        """From place x station medians, inf where there is no way."""
+        """Each place's `depth` quickest stations, from place x station medians that are inf where there is no way."""
         places, stations = median_s.shape
         if stations == 0:
             return cls(np.full((places, 1), -1), np.full((places, 1), np.inf))
@@ -45,10 +45,13 @@ class Shortlist:
         return cls(np.where(np.isfinite(listed_s), station, -1), listed_s.astype(float))
 
     def asked(self, load: Array, units: Array) -> Array:
-        """Place x position: the work that first asks for the station there.
+        """Place x position: the workload for which the station at that position is the first choice.
 
-        `load` is place x n, the work of each place's first, second ... n-th units. A call's n-th unit is first sought
-        at the station that holds the n-th nearest unit.
+        A call's n-th unit is first sought at the station that holds the n-th nearest unit.
+
+        Args:
+            load: Place x n, the work of each place's first, second ... n-th units.
+            units: The units at each station.
         """
         places, depth = self.station.shape
         layers = min(load.shape[1], depth)
@@ -86,10 +89,14 @@ class FirstArrival:
     def of(
         cls, shortlist: Shortlist, answers: Array, wait_s: float, calls: float = 1, called_out_s: Array | None = None
     ) -> "FirstArrival":
-        """The outcomes for a share of the `calls`, given the chance that each listed station `answers` one.
+        """The ways in which each place's calls are answered: by a listed station, or after a wait for the nearest.
 
-        A call waits `wait_s` for its nearest station if no unit is free, or none could be there sooner. `called_out_s`
-        is by station.
+        Args:
+            shortlist: Each place's quickest stations.
+            answers: Place x position: the share of all the place's calls that the station there answers.
+            wait_s: How long a call waits for its nearest station if no unit is free, or none could be there sooner.
+            calls: The share of all calls that these outcomes stand for, such as those of one part of the day.
+            called_out_s: By station, the turnout of a paged crew, or 0.
         """
         waited_s = shortlist.median_s[:, :1] + wait_s
         unanswered = np.maximum(calls - answers.sum(axis=1, keepdims=True), 0)

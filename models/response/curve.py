@@ -15,13 +15,13 @@ SHORTEST_S = 10.0
 # squares. Forgotten button presses then cannot bend a fit.
 _HUBER = 1.0
 _CURVE_ROUNDS = 6
-_FAR = 0.99
+_FAR_QUANTILE = 0.99
 _QUANTILES = 1000
 _BANDS = 8
 _FEWEST_IN_BAND = 100
 _TURNOUT_RATIOS = 24
 # A paged crew is never on time if the rest of its trip typically takes this many times the limit.
-_HOPELESS = 1.5
+_NEVER_ON_TIME_FACTOR = 1.5
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def curve_columns(drive_s: Array) -> Array:
 
 
 def fit_curve(drive_s: Array, recorded_s: Array) -> TravelCurve:
-    """Fit the curve by robust regression.
+    """The curve of the trips' recorded times against their modelled drives, by robust regression.
 
     Raises:
         ModelError: if recorded times do not grow with the drive.
@@ -86,7 +86,7 @@ def fit_curve(drive_s: Array, recorded_s: Array) -> TravelCurve:
         weighted = columns.T * robust_weights(recorded_s, median_s)
         terms = solve_curve(weighted @ columns, weighted @ recorded_s)
         median_s = columns @ terms
-    return checked_curve(terms, max(float(np.quantile(drive_s, _FAR)), 1.0))
+    return checked_curve(terms, max(float(np.quantile(drive_s, _FAR_QUANTILE)), 1.0))
 
 
 def solve_curve(gram: Array, moments: Array) -> Array:
@@ -146,14 +146,20 @@ class Scatter:
         return np.asarray(np.clip(median_s, SHORTEST_S, 1e9) ** self.power)
 
     def within(self, median_s: Array, limit_s: Array | float, called_out_s: Array | None = None) -> Array:
-        """The chance that trips with these medians take no longer than the limit; 0 for a median of inf."""
+        """The chance that trips with these medians take no longer than the limit; 0 for a median of inf.
+
+        Args:
+            median_s: Each trip's median.
+            limit_s: The limit, or limits that broadcast against the medians.
+            called_out_s: The part of each median that is a paged crew's turnout, or 0.
+        """
         deviation = np.asarray((limit_s - median_s) / self._scale(median_s))
         order: Literal["C", "F"] = "F" if np.isfortran(deviation) else "C"  # `interp` would store it anew
         chance = np.interp(deviation.ravel(order), self.quantiles, self._levels).reshape(deviation.shape, order=order)
         if self.call_out is not None and called_out_s is not None:
             limit_s = np.broadcast_to(limit_s, chance.shape)
             chance[called_out_s > 0] = 0
-            paged = (called_out_s > 0) & (median_s - called_out_s < _HOPELESS * limit_s)
+            paged = (called_out_s > 0) & (median_s - called_out_s < _NEVER_ON_TIME_FACTOR * limit_s)
             chance[paged] = self.call_out.within(median_s[paged], called_out_s[paged], limit_s[paged])
         return chance
 

@@ -7,11 +7,11 @@ from models.base import Array
 from models.response.arrival import Shortlist
 
 # A station is passed over at a call if the one that came was this many times as far.
-_FURTHER = 1.25
+_PASSED_OVER_FACTOR = 1.25
 # A place is cut off from a station that was passed over at this share of so many calls around it.
 _PASSED_SHARE, _CALLS_AROUND = 0.85, 10
 # The way round is then taken to be this many times as long as that of the stations that came instead.
-_ROUND_ABOUT = 1.25
+_DETOUR_FACTOR = 1.25
 
 
 def detours(due: Shortlist, came: Array, drive_s: Array, xy: Array, places: Array, reach_m: float) -> dict[int, Array]:
@@ -26,7 +26,7 @@ def detours(due: Shortlist, came: Array, drive_s: Array, xy: Array, places: Arra
         reach_m: How far from a place its calls may lie.
     """
     answered = due.station == came[:, None]
-    passed = _FURTHER * due.median_s < due.median_s[answered][:, None]
+    passed = _PASSED_OVER_FACTOR * due.median_s < due.median_s[answered][:, None]
     found = {}
     for station in np.unique(due.station[passed]).tolist():
         call, position = np.nonzero((due.station == station) & (answered | passed))
@@ -37,5 +37,5 @@ def detours(due: Shortlist, came: Array, drive_s: Array, xy: Array, places: Arra
         cut_off = known[passed[call, position][around[known]].mean(axis=1) >= _PASSED_SHARE]
         if len(cut_off):
             found[station] = np.zeros(len(places), dtype=np.float32)
-            found[station][cut_off] = _ROUND_ABOUT * np.median(drive_s[call][around[cut_off]], axis=1)
+            found[station][cut_off] = _DETOUR_FACTOR * np.median(drive_s[call][around[cut_off]], axis=1)
     return found

@@ -87,7 +87,7 @@ def _median_s(curve: TravelCurve, drive_s: Array) -> Array:
 
 
 def _factors(seconds: Array, recorded_s: Array) -> Array:
-    """Gauss-Newton steps on the factors' logarithms, with the curve free to move at each."""
+    """The factor on the time in each class, by Gauss-Newton steps on its logarithm, refitting the curve at each."""
     classes = seconds.shape[1]
     logs = np.zeros(classes)
     for _ in range(_ROUNDS):

@@ -43,8 +43,8 @@ _FEWEST_TO_CHOOSE = 300
 # Drift narrows "today" to the last year, so it must lower the error by this many standard errors.
 _DRIFT_EVIDENCE = 2.0
 # The plain curve and the choice of effects need no more trips than this.
-_ENOUGH = 40_000
-_TRIED = ("drift", "conditions", "access", "pace", "station")
+_ENOUGH_TRIPS = 40_000
+_EFFECTS_TRIED = ("drift", "conditions", "access", "pace", "station")
 _ROUNDS_WITH_DRIFT = 3
 _CURVE_TERMS = 3
 
@@ -153,11 +153,13 @@ def fit_trips(
     plain = _plain_model(trips, stations, reach_m)
     if like is None and len(trips) >= _FEWEST_TO_CHOOSE:
         if every_effect and plain.layout.years == 1:
-            some = _thinned(trips)
+            some = _thinned_trips(trips)
             effects = tuple(name for name in _PRIOR if name != "drift")
             like = _Equations.of(some, plain, effects, plain.median_s(some)).solve(effects)
         else:
-            like = _with_helpful_effects(_thinned(trips), stations, reach_m, ("drift",) if every_effect else _TRIED)
+            like = _with_helpful_effects(
+                _thinned_trips(trips), stations, reach_m, ("drift",) if every_effect else _EFFECTS_TRIED
+            )
     if like is None or not like.effects:
         return plain
     effects = tuple(like.effects)
@@ -167,11 +169,12 @@ def fit_trips(
     return like
 
 
-def _thinned(trips: Trips) -> Trips:
-    return trips[:: len(trips) // _ENOUGH + 1]
+def _thinned_trips(trips: Trips) -> Trips:
+    return trips[:: len(trips) // _ENOUGH_TRIPS + 1]
 
 
 def _plain_model(trips: Trips, stations: int, reach_m: float) -> TripModel:
+    """The model of the curve alone, with no effects, and the layout by which any would be indexed."""
     dated = trips.when_s[np.isfinite(trips.when_s)]
     first_s, last_s = (dated.min(), dated.max()) if len(dated) else (0.0, 0.0)
     layout = TripLayout(
@@ -181,7 +184,7 @@ def _plain_model(trips: Trips, stations: int, reach_m: float) -> TripModel:
         last_s,
         max(round((last_s - first_s) / YEAR_S), 1),
     )
-    some = _thinned(trips)
+    some = _thinned_trips(trips)
     return TripModel(fit_curve(some.drive_s, some.recorded_s), layout, {})
 
 
@@ -222,7 +225,7 @@ class _Equations:
 
     @classmethod
     def of(cls, trips: Trips, about: TripModel, effects: tuple[str, ...], median_s: Array) -> "_Equations":
-        """For these effects, with the trips weighted by how far they lie from `median_s`."""
+        """The equations for these effects, with the trips weighted by how far they lie from `median_s`."""
         blocks = {name: _regressors(name, trips, about) for name in effects if name != "conditions"}
         # The curve's and the conditions' columns are full, and multiply several times faster as a dense array.
         full = curve_columns(trips.drive_s)

@@ -25,7 +25,8 @@ _NEGLIGIBLE = 1e-5
 _LEAST_FREE = 1e-3
 # Beyond this many units a station is never out in practice, and the recursion can stop.
 _MOST_UNITS = 200
-# Erlang's formula already counts the rest of the time for which one call empties a station, as that of several calls.
+# This share of the time for which one call empties a station is added to Erlang's loss. His formula already counts the
+# rest, as time for which several calls do.
 _BEYOND_ERLANG = 0.6
 
 
@@ -121,7 +122,12 @@ def workloads(
 
 
 def erlang_loss(units: Array, offered: Array) -> Array:
-    """Erlang's B: the share of time that all of a station's units are out, given the work offered to it."""
+    """Erlang's B: the share of time that all of a station's units are out, given the work offered to it.
+
+    Args:
+        units: The whole units at each station.
+        offered: Each station's offered load in erlangs: calls an hour x the hours that a unit spends on one.
+    """
     loss = np.ones(len(units))
     for unit in range(1, min(int(units.max(initial=0)), _MOST_UNITS) + 1):
         loss = np.where(unit <= units, offered * loss / (unit + offered * loss), loss)

@@ -147,6 +147,7 @@ def locate(xy: Array, station: Array, seconds: Array, *, times_suffice: float = 
 
 
 def _pool(xy: Array, station: Array, seconds: Array, centre: Array, radius: Array) -> _Squares:
+    """The calls pooled by station and small square, without those that lie far from their station's middle."""
     offset = (xy - centre[station]) / radius[station, None]
     near = np.hypot(*offset.T) <= FARTHEST_CALL_RADII
     xy, station, seconds = xy[near], station[near].astype(np.int64), seconds[near]

@@ -69,6 +69,11 @@ def fell_silent(code: Array, day: Array, count: int) -> Array:
     """The day on which each code stopped answering, or NaN for one that answers to the end.
 
     Silence is counted in the log's calls and not in days, so that a gap in the log closes no station.
+
+    Args:
+        code: The code that answered each call, numbered from 0.
+        day: Each call's date in days; NaN if it has none.
+        count: How many codes there are.
     """
     dated = np.flatnonzero(np.isfinite(day))
     dated = dated[np.argsort(day[dated], kind="stable")]

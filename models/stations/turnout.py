@@ -17,7 +17,7 @@ FEWEST_TURNOUTS = 5
 # A median turnout beyond this is a paged crew's.
 CALLED_OUT_S = 150.0
 # Where this share of the stations are paged, so is one that is this many times slower than the staffed ones.
-_PAGED_SHARE, _SLOWER = 1 / 3, 1.55
+_PAGED_SHARE, _SLOWER_PAGED = 1 / 3, 1.55
 _QUICKEST_PAGED_S = 105.0
 # No crew is paged from home this often, so a busier station is staffed, however slow.
 _MOST_PAGED_A_YEAR = 2000
@@ -27,7 +27,7 @@ _STAFFED_HOURS, _SLOWER_UNSTAFFED = range(6, 17), 2.1
 _HOURS_EVIDENCE = 12.0
 # A station's median is drawn towards that of its like as if this many more turnouts had shown it.
 _PRIOR_TURNOUTS = 5
-# The standard error of a median, over that of a mean, times the standard deviations in an interquartile range.
+# The standard error of a median over that of a mean, divided by the standard deviations in an interquartile range.
 _MEDIAN_ERROR = 1.2533 / 1.349
 
 
@@ -65,19 +65,21 @@ def learn_turnouts(station: Array, hour: Array, turnout_s: Array, calls_a_year: 
             continue
         own_s, parts = turnout_s[rows], [np.ones(len(rows), dtype=bool)]
         if (span := _staffed_hours(hour[rows], own_s)) is not None:
-            hours[index], staffed = span, _within(hour[rows], *span)
+            hours[index], staffed = span, _in_hours(hour[rows], *span)
             parts = [staffed, ~staffed]
         for crew, part in enumerate(parts):
             median_s[crew, index], turnouts[crew, index] = np.median(own_s[part]), part.sum()
         lower, upper = np.quantile(np.log(own_s[parts[-1]]), [0.25, 0.75])
         error[index] = _MEDIAN_ERROR * (upper - lower) / np.sqrt(parts[-1].sum())
     whole_day = np.isnan(hours[:, 0])
-    paged = _paged(np.where(whole_day, median_s[0], np.nan)) & (calls_a_year <= _MOST_PAGED_A_YEAR)
+    paged = _is_paged(np.where(whole_day, median_s[0], np.nan)) & (calls_a_year <= _MOST_PAGED_A_YEAR)
     median_s[:, paged], turnouts[:, paged] = median_s[::-1, paged], turnouts[::-1, paged]
-    return RecordedTurnouts(_shrunk(median_s[0], turnouts[0]), _shrunk(median_s[1], turnouts[1]), hours, error)
+    return RecordedTurnouts(
+        _shrunk_medians_s(median_s[0], turnouts[0]), _shrunk_medians_s(median_s[1], turnouts[1]), hours, error
+    )
 
 
-def _within(hour: Array, start: Array | float, end: Array | float) -> Array:
+def _in_hours(hour: Array, start: Array | float, end: Array | float) -> Array:
     return np.asarray((hour - start) % HOURS < (end - start) % HOURS)
 
 
@@ -89,7 +91,7 @@ def _staffed_hours(hour: Array, turnout_s: Array) -> tuple[int, int] | None:
         return None
     start, length = (part.ravel() for part in np.meshgrid(np.arange(HOURS), _STAFFED_HOURS))
     end = (start + length) % HOURS
-    inside = _within(np.arange(HOURS), start[:, None], end[:, None])
+    inside = _in_hours(np.arange(HOURS), start[:, None], end[:, None])
     calls_in, slow_in = inside @ np.bincount(hour, minlength=HOURS), inside @ np.bincount(hour, slow, HOURS)
     evidence = _log_likelihood(slow_in, calls_in) + _log_likelihood(slow.sum() - slow_in, len(slow) - calls_in)
     evidence = np.where(slow_in < slow.mean() * calls_in, evidence - _log_likelihood(slow.sum(), len(slow)), 0)
@@ -107,15 +109,17 @@ def _log_likelihood(slow: Array, calls: Array | int) -> Array:
     return np.asarray(xlogy(slow, share) + xlogy(calls - slow, 1 - share))
 
 
-def _paged(median_s: Array) -> Array:
+def _is_paged(median_s: Array) -> Array:
+    """Which stations' crews are paged from home, judged by their median turnouts."""
     paged, quick = median_s > CALLED_OUT_S, median_s <= _QUICKEST_PAGED_S
     if paged.any() and paged.sum() >= _PAGED_SHARE * np.isfinite(median_s).sum():
         staffed_s = np.median(median_s[quick]) if quick.any() else 0.0
-        paged |= median_s > max(_QUICKEST_PAGED_S, _SLOWER * staffed_s)
+        paged |= median_s > max(_QUICKEST_PAGED_S, _SLOWER_PAGED * staffed_s)
     return np.asarray(paged)
 
 
-def _shrunk(median_s: Array, turnouts: Array) -> Array:
+def _shrunk_medians_s(median_s: Array, turnouts: Array) -> Array:
+    """Each station's median turnout drawn towards the median station's, the more so the fewer its `turnouts`."""
     if np.isnan(median_s).all():
         return median_s
     usual_s = np.nanmedian(median_s)

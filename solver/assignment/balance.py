@@ -47,8 +47,9 @@ def search_capacities(
     random: bool = False,
     on_trial: Callable[[int], None] | None = None,
 ) -> list[Trial]:
-    """Bayesian optimisation (Optuna's multi-objective TPE), or with `random` the baseline that it must beat.
+    """The capacity rules that a search tries, in order, each with its worst trip and its Gini coefficient.
 
+    The search is Bayesian (Optuna's multi-objective TPE), or with `random` the baseline that it must beat.
     The first trial is nearest-first assignment, so that at least one is always feasible.
 
     Args:

@@ -110,7 +110,7 @@ def _require_enough_capacity(costs: Matrix, room: Array) -> None:
 
 
 def gini(loads: Array) -> float:
-    """0 when all loads are equal, near 1 when one facility has them all."""
+    """The Gini coefficient of the loads: 0 when all are equal, near 1 when one facility has them all."""
     ordered, n = np.sort(loads), len(loads)
     return float((2 * np.arange(1, n + 1) - n - 1) @ ordered / (n * ordered.sum())) if ordered.any() else 0.0
 

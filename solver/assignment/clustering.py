@@ -17,7 +17,7 @@ from solver.errors import SolverError
 # With fewer points a cluster, a perfect fit would always win.
 _LEAST_POINTS_PER_CLUSTER = 3
 # Points that spread this much less in one direction than in the widest lie on a line.
-_FLAT = 1e-6
+_COLLINEAR_SPREAD = 1e-6
 # No cluster's variance counts as less than this share of the whole, or duplicates would score infinitely well.
 _LEAST_VARIANCE = 1e-10
 _RESTARTS_PER_STEP, _FINAL_RESTARTS = 2, 10
@@ -85,7 +85,7 @@ def _x_means(points: Any, weight: Any, k: int | None, max_k: int, seed: int) -> 
         fits.append(search.one_more(fits[-1]))
     bic = np.array([search.bic(fit) for fit in fits])
     size = k or int(bic.argmax()) + 1
-    centres = _tighter(fits[size - 1], search.fit(size, restarts=_FINAL_RESTARTS)).centres
+    centres = _with_least_scatter(fits[size - 1], search.fit(size, restarts=_FINAL_RESTARTS)).centres
     centres = centres[np.lexsort(centres.T)]
     return Clusters(centres, ((everything[:, None] - centres) ** 2).sum(axis=2).argmin(axis=1), bic)
 
@@ -99,7 +99,7 @@ def _k_means(xy: Array, mass: Array, start: int | Array, restarts: int, seed: in
     return _Partition(model.cluster_centers_, model.labels_, float(model.inertia_))
 
 
-def _tighter(*fits: _Partition) -> _Partition:
+def _with_least_scatter(*fits: _Partition) -> _Partition:
     return min(fits, key=lambda fit: fit.scatter)
 
 
@@ -112,7 +112,7 @@ class _SplitSearch:
     def __init__(self, xy: Array, mass: Array, seed: int) -> None:
         self._xy, self._mass, self._seed = xy, mass, seed
         spread = np.linalg.svd(xy - xy.mean(axis=0), compute_uv=False)
-        self._dimensions = max(int((spread > _FLAT * spread[0]).sum()), 1)
+        self._dimensions = max(int((spread > _COLLINEAR_SPREAD * spread[0]).sum()), 1)
         self._least_variance = _LEAST_VARIANCE * spread[0] ** 2 / len(xy) + np.finfo(float).tiny
         self._splits: dict[bytes, tuple[float, Array]] = {}
 
@@ -150,4 +150,4 @@ class _SplitSearch:
         parent = max(splits, key=lambda cluster: splits[cluster][0])
         start = np.r_[np.delete(fit.centres, parent, axis=0), splits[parent][1]]
         from_split = _k_means(self._xy, self._mass, start, 1, self._seed)
-        return _tighter(from_split, self.fit(size + 1, restarts=_RESTARTS_PER_STEP))
+        return _with_least_scatter(from_split, self.fit(size + 1, restarts=_RESTARTS_PER_STEP))

@@ -56,7 +56,7 @@ class SiteLimits:
 
     @functools.cached_property
     def is_count(self) -> bool:
-        """Only the number of sites is limited."""
+        """Whether only the number of sites is limited."""
         return bool((self.price == 1).all()) and not self.has_quotas
 
     @functools.cached_property
@@ -65,7 +65,7 @@ class SiteLimits:
 
     @functools.cached_property
     def most_sites(self) -> int:
-        """No allowed plan has more sites."""
+        """A number of sites that no allowed plan exceeds."""
         affordable = np.searchsorted(np.cumsum(np.sort(self.price)), self.spendable, side="right")
         return min(int(affordable), sum(self.quota))
 

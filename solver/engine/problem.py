@@ -78,13 +78,13 @@ class Incumbent:
 
     @property
     def step(self) -> float:
-        """A better plan is better by at least this."""
+        """The least amount by which a better plan is better."""
         noise = max(NOISE * abs(self.value), np.finfo(float).tiny)
         return max(1 - _WHOLE_MARGIN - noise, noise) if self._integral else noise
 
     @property
     def to_beat(self) -> float:
-        """A better plan is worth at least this."""
+        """The least value of a better plan."""
         return self.value + self.step
 
     def offer(self, sites: Array, value: float) -> bool:

@@ -65,6 +65,7 @@ class Search:
         return max(len(self.incumbent.sites), len(self._first_plan.sites))
 
     def found(self) -> BoundedPlan:
+        """The best plan so far with its bound; the first plan if none has beaten the floor."""
         found = self.incumbent.found(self.bound)
         return found if len(found.sites) else replace(self._first_plan, bound=found.bound)
 
@@ -111,6 +112,7 @@ class Search:
             self.keep(kept)
 
     def keep(self, kept: Array) -> None:
+        """Shrink the problem and its relaxation to these sites."""
         self.problem = self.problem.restrict(kept)
         self.relaxed = Relaxation(
             self.relaxed.bound, self.problem.multipliers, self.relaxed.penalty[kept], self.relaxed.usage[kept]
@@ -118,7 +120,7 @@ class Search:
         self.bound = min(self.bound, self.problem.objective.ceiling)
 
     def reseed(self, rounds: int, deadline: Deadline) -> bool:
-        """Build plans that favour the sites of the relaxed one, and improve them by swaps."""
+        """Build plans that favour the relaxed one's sites, improve them by swaps, and say whether any was better."""
         improved = False
         for round_ in range(rounds):
             if self.is_proven or deadline.passed:
@@ -131,7 +133,10 @@ class Search:
         return improved
 
     def anneal(self, rounds: int, sweeps: int, deadline: Deadline) -> bool:
-        """Anneal among the sites that the relaxation favours, then polish among all. Loads compiled code."""
+        """Anneal among the sites that the relaxation favours, polish among all, and say whether the plan improved.
+
+        It loads compiled code.
+        """
         problem, improved = self.problem, False
         if self.n_entries <= SMALL_ENTRIES or not isinstance(problem.objective, BinaryCoverage | GradedBenefit):
             return False

@@ -67,7 +67,7 @@ def _split(branch: _Branch, incumbent: Incumbent, deadline: Deadline) -> list[_B
     problem, relaxed = problem.relax(incumbent.value, _STEPS, deadline)
     if relaxed.bound < incumbent.to_beat:
         return []
-    incumbent.offer_from(problem, _rounded(problem, relaxed.usage))
+    incumbent.offer_from(problem, _rounded_plan(problem, relaxed.usage))
     kept = relaxed.sites_that_may_reach(incumbent.to_beat)
     kept = kept[limits.addable()[kept]]
     if not len(kept):
@@ -83,7 +83,7 @@ def best_single_site(problem: Problem) -> list[int]:
     return [int(allowed[problem.objective.gains(())[allowed].argmax()])] if len(allowed) else []
 
 
-def _rounded(problem: Problem, usage: Array) -> list[int]:
+def _rounded_plan(problem: Problem, usage: Array) -> list[int]:
     """The most used sites that the limits allow together."""
     sites: list[int] = []
     for site in np.argsort(-usage, kind="stable")[: problem.limits.most_sites]:

@@ -81,6 +81,7 @@ def redraw(territory: Territory, brigade: Array, *, max_moves: int, tolerance: f
 
 
 def _try_all(layouts: "_BorderSearch", max_moves: int, deadline: Deadline) -> tuple[Array, bool]:
+    """The best allowed layout within so many moves, and whether the search ended before the deadline."""
     best = layouts.today
     for layout in sorted(filter(layouts.allowed, layouts.within(max_moves)), key=layouts.floor):
         if layouts.floor(layout) >= layouts.score(best):
@@ -92,6 +93,7 @@ def _try_all(layouts: "_BorderSearch", max_moves: int, deadline: Deadline) -> tu
 
 
 def _descend(layouts: "_BorderSearch", max_moves: int, deadline: Deadline) -> Array:
+    """The layout at which moving one district at a time stops helping, or the best by the deadline."""
     best = layouts.today
     while not deadline.passed:
         near_today = (layout for layout in layouts.steps(best) if (layout != layouts.today).sum() <= max_moves)
@@ -121,6 +123,7 @@ class _BorderSearch:
         return int(connected_components(self._territory.adjacent[np.ix_(members, members)])[0])
 
     def allowed(self, layout: Array) -> bool:
+        """Whether every brigade keeps a district and a load near enough to the mean, in no more pieces than today."""
         loads = np.bincount(layout, self._district_load, len(self._brigades))
         if (np.abs(loads - loads.mean()) > self._leeway).any():
             return False

@@ -75,7 +75,10 @@ def _nearest_first(cost: Array, need: Array, distinct: bool) -> Array:
 
 
 def _within_quotas(cost: Array, need: Array, quota: Array, distinct: bool, limit: Array | None) -> Array:
-    """One day's minimum-cost flow. Nodes are the incidents, the stations, the source and the sink."""
+    """The incident x station units sent in one day under the quotas, by a minimum-cost flow.
+
+    Its nodes are the incidents, the stations, the source and the sink.
+    """
     incidents, stations = cost.shape
     incident, station = np.nonzero(np.isfinite(cost) & (need > 0)[:, None])
     trip = cost[incident, station]

@@ -128,7 +128,7 @@ def most_served_within(
 def _improve(
     periods: PeriodCapacities, limits: SiteLimits, start: list[int], bound: float, deadline: Deadline
 ) -> Array:
-    """Fill and swap, from the plan `start` and from nothing."""
+    """The best plan found by filling and swapping, from the plan `start` and from nothing."""
     best, best_value = start, periods.serve(start).weight
     for plan in (start.copy(), []):
         value, stayed = periods.serve(plan).weight, 0
@@ -146,7 +146,7 @@ def _improve(
 
 
 def _best_addition(periods: PeriodCapacities, limits: SiteLimits, plan: list[int]) -> tuple[int | None, float]:
-    """The best value for money among the few sites that could gain most, and the weight served with it."""
+    """The site of best value for money among the few that could gain most, or None; and the weight then served."""
     served = periods.serve(plan)
     gain_bound = limits.per_price(periods.most_added(served) * limits.addable(plan))
     per_weight = limits.per_price(np.ones(len(gain_bound)))

@@ -120,7 +120,7 @@ class _CoverTest:
         swaps = Swaps(objective, self._limits).fill()
         if objective.ceiling < waiting.sum():
             return swaps.plan, True
-        plan = self._improved(objective, swaps, deadline)
+        plan = self._improved_plan(objective, swaps, deadline)
         trial = plan
         while exact and self.worst(trial) > limit:
             missed = np.flatnonzero(self.trips(trial) > limit)
@@ -132,7 +132,8 @@ class _CoverTest:
             trial = Swaps(objective, self._limits, cover).fill().plan
         return trial, False
 
-    def _improved(self, objective: BinaryCoverage, swaps: Swaps, deadline: Deadline) -> Array:
+    def _improved_plan(self, objective: BinaryCoverage, swaps: Swaps, deadline: Deadline) -> Array:
+        """The plan of `swaps` if it reaches every row, or else one improved by annealing (if hard) or by swaps."""
         if objective.value(swaps.sites) == objective.ceiling:
             return swaps.plan
         is_hard = len(swaps.sites) > FEW_SITES and objective.n_entries > TRIVIAL_ENTRIES

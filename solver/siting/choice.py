@@ -45,7 +45,10 @@ class Relocation:
 
     @classmethod
     def checked(cls, standing: Array, move: Any, close: Any, additions: SiteLimits, p: int | None) -> "Relocation":
-        """Raises `SolverError` if more stations are to close than may, or moves are asked for with a budget."""
+        """The relocation asked for, with no more moves than there are stations to move and candidates to take them.
+
+        Raises `SolverError` if more stations are to close than may, or moves are asked for with a budget.
+        """
         moves, closures = inputs.as_count(move, "move"), inputs.as_count(close, "close")
         n_standing = int(standing.sum())
         if closures > n_standing:

@@ -108,7 +108,10 @@ class _ClosureTree:
         return self._bound
 
     def _in_order(self, losses: dict[int, float]) -> _Options:
-        """A new site could make up for any loss, so a loss is sure only if none may open."""
+        """The stations, least missed first, each with the loss that closing it is sure to bring.
+
+        A new site could make up for any loss, so a loss is sure only if none may open.
+        """
         return {site: 0.0 if self._may_build else losses[site] for site in sorted(losses, key=losses.__getitem__)}
 
     @property

@@ -88,7 +88,7 @@ def min_stations(
         chosen, bound = _cheapest_full_cover(reach[~covered & (weight > 0)][:, free], relative_price, effort)
     else:
         objective = BinaryCoverage(reach[:, free], np.where(covered, 0, weight))
-        chosen, bound = _cheapest(objective, relative_price, min(needed, objective.ceiling), effort)
+        chosen, bound = _cheapest_sites(objective, relative_price, min(needed, objective.ceiling), effort)
     slack = unit * (relative_price[chosen].sum() - bound)
     return Solution.of(kept, free[chosen], price[free[chosen]].sum(), slack, maximise=False)
 
@@ -138,7 +138,7 @@ def _cheapest_full_cover(reach: Matrix, price: Array, effort: SearchEffort) -> t
         if reach.shape == shape:
             break
     objective = BinaryCoverage(reach, np.ones(reach.shape[0]))
-    chosen, bound = _cheapest(objective, price[sites], objective.ceiling, effort)
+    chosen, bound = _cheapest_sites(objective, price[sites], objective.ceiling, effort)
     return sites[chosen], bound
 
 
@@ -165,7 +165,9 @@ def _greedy(objective: BinaryCoverage, price: Array, needed: float) -> Array:
     return np.array(chosen, dtype=int)
 
 
-def _cheapest(objective: BinaryCoverage, price: Array, needed: float, effort: SearchEffort) -> tuple[Array, float]:
+def _cheapest_sites(
+    objective: BinaryCoverage, price: Array, needed: float, effort: SearchEffort
+) -> tuple[Array, float]:
     """Sites that earn `needed`, and a lower bound on their price."""
     best = _greedy(objective, price, needed)
     if not price[best].any():

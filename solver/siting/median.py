@@ -110,6 +110,7 @@ class _Median:
         return plan_within(widened, np.inf, roles, self._limits, effort)
 
     def _savings(self, worst_case: Array) -> GradedBenefit:
+        """The objective: the weighted travel that each free site saves against each point's `worst_case`."""
         options = self._options
         travel = options.data * arrays.per_entry(options, self._weight)
         least = arrays.row_reduce(options, np.minimum, travel, 0)

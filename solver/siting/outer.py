@@ -38,12 +38,16 @@ class OuterLimit:
     def of(
         cls, costs: Matrix, limit: float, roles: SiteRoles, limits: SiteLimits, effort: SearchEffort
     ) -> "OuterLimit":
-        """Raises `InfeasibleError` if no allowed plan has every point within the limit."""
+        """The outer limit at this cost, with a first plan that keeps it.
+
+        Raises `InfeasibleError` if no allowed plan has every point within the limit.
+        """
         start = plan_within(costs, limit, roles, limits, SearchEffort(effort.deadline.share(0.5), effort.seed))
         reach = arrays.within(costs, limit)
         return cls(reach[arrays.reach_count(reach, roles.fixed) == 0][:, roles.free], start)
 
     def imposed_on(self, objective: BinaryCoverage | ExpectedBenefit) -> Objective:
+        """The objective plus, for each required point that is reached, a reward that outweighs all the rest."""
         if not self.required.shape[0]:
             return objective
         return objective.requiring(self.required, 2 * objective.ceiling or 1.0)

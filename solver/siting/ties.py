@@ -67,10 +67,11 @@ class TieBreak:
             stayed = stayed + 1 if sites[-1] == site else 0
         plan = np.array(sites, dtype=int)
         if count > 1 and self._costs.nnz <= EXACT_ENTRIES:
-            return self._exactly(plan, limits, deadline)
+            return self._least_travel_exactly(plan, limits, deadline)
         return plan
 
-    def _exactly(self, plan: Array, limits: SiteLimits, deadline: Deadline) -> Array:
+    def _least_travel_exactly(self, plan: Array, limits: SiteLimits, deadline: Deadline) -> Array:
+        """The plan of least travel that loses no coverage, by a program; `plan` itself if none better is found."""
         saving = self._saving(np.arange(len(self._roles.free)))
         if not saving.n_entries:
             return plan

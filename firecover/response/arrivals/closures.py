@@ -43,7 +43,7 @@ def without_each(
             others = stations[np.flatnonzero(np.arange(len(stations)) != station)]
             first = responder.day(others).first
             return float(calls @ responder.on_time(first, threshold_s)), responder.mean_s(first)
-        closed = [_closed(period, station, responder.medians, stations.spots) for period in periods]
+        closed = [_period_without(period, station, responder.medians, stations.spots) for period in periods]
         first = solve_periods(closed, responder.workload, responder.call_hours, like=before).first
         changed = np.flatnonzero((first.median_s != before.first.median_s).any(axis=1))
         in_time, mean_s, near = np.copy(in_time_before), np.copy(mean_before_s), first[changed]
@@ -56,7 +56,7 @@ def without_each(
     return side_by_side(without, closing)
 
 
-def _closed(period: Period, station: int, medians: Medians, spots: Spots) -> Period:
+def _period_without(period: Period, station: int, medians: Medians, spots: Spots) -> Period:
     """The period in which the station has no unit and never starts."""
     is_closed = np.arange(len(spots)) == station
     start_s = np.where(is_closed, np.inf, period.shifts[0].start_s)

@@ -165,12 +165,12 @@ class Period:
 
     @classmethod
     def of(cls, trip_s: Array, shifts: list[Shift]) -> "Period":
-        """`trip_s` is cell x station medians, without the stations' starts."""
+        """The period of these shifts, from cell x station medians (`trip_s`) without the stations' starts."""
         return cls(Shortlist.of(trip_s + shifts[0].start_s.astype(trip_s.dtype)), shifts)
 
 
 def by_start(shifts: list[Shift]) -> list[list[Shift]]:
-    """The shifts of each period."""
+    """The shifts grouped into periods: those of a group have the same start at every station."""
     groups: dict[bytes, list[Shift]] = {}
     for shift in shifts:
         groups.setdefault(shift.start_s.tobytes(), []).append(shift)

@@ -51,7 +51,7 @@ def predicted_mean_s(
     earlier, later = (log.trips.day >= since_s / DAY_S) & (log.trips.day < day), log.trips.day >= day
     still_open = np.flatnonzero((log.codes["verdict"] == Verdict.CLOSED) & (log.codes["stopped_day"] >= day))
     standing = np.setdiff1d(np.r_[log.working, still_open, closed, moved].astype(int), opened)
-    rows = _rows(work, log, _with_calls(log, standing, earlier), earlier, unlisted=moved)
+    rows = _roster_rows(work, log, _with_calls(log, standing, earlier), earlier, unlisted=moved)
     if work.study.fleet.learn_staffing:
         rows = with_recorded_staffing(work, rows, day)
     before, came = fleet.from_roster(work, rows)
@@ -61,13 +61,13 @@ def predicted_mean_s(
     gone = rows["name"][rows["code"].isin([*closed, *moved])]
     after = before[np.flatnonzero(~np.isin(before.names, gone))]
     if len(opened) + len(moved):
-        after += _built(work, log, np.setdiff1d(standing, closed), [*opened, *moved], rows, later)
+        after += _new_stations(work, log, np.setdiff1d(standing, closed), [*opened, *moved], rows, later)
     learned = np.isin(np.arange(len(incidents.log(work).frame)), found.sample.row)
     responder, first = untuned(work, found, found.whole, learned)
     return responder.mean_s(first), responder.mean_s(responder.day(after).first)
 
 
-def _built(
+def _new_stations(
     work: Workspace, log: Logged, standing: Array, codes: Sequence[int], before: pd.DataFrame, later: Array
 ) -> Stations:
     """The stations that opened or moved, where their later responses put them. One that moved keeps its crew."""
@@ -75,7 +75,7 @@ def _built(
     middles = log.codes[["x", "y"]].to_numpy()
     nearest = cdist(middles[list(codes)], middles[standing]).argsort(axis=1)[:, :_NEIGHBOURS]
     around = _with_calls(log, np.union1d(standing[nearest], codes).astype(int), later)
-    built = _rows(work, log, around, later, unlisted=())
+    built = _roster_rows(work, log, around, later, unlisted=())
     built = built[built["code"].isin(codes)]
     if work.study.fleet.learn_staffing:
         built = with_recorded_staffing(work, built, np.inf)
@@ -84,13 +84,14 @@ def _built(
 
 
 def _with_calls(log: Logged, codes: Array, responses: Array) -> Array:
+    """Those of the codes that have enough of these responses to be placed; ModelError if none has."""
     calls = np.bincount(log.trips.code[responses], minlength=len(log.codes))
     if not len(found := codes[calls[codes] >= FEWEST_CALLS]):
         raise ModelError("No station has calls enough on both sides of that date.")
     return np.asarray(found)
 
 
-def _rows(work: Workspace, log: Logged, codes: Array, responses: Array, unlisted: Sequence[int]) -> pd.DataFrame:
+def _roster_rows(work: Workspace, log: Logged, codes: Array, responses: Array, unlisted: Sequence[int]) -> pd.DataFrame:
     """A roster of these codes: where the file has them, unless `unlisted`, or else where these responses put them."""
     rows = today.inferred(log, places(log, codes, responses)[0], set()).drop(columns=["named", "in_service"])
     given = today.roster(work).rows

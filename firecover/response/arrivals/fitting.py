@@ -168,7 +168,7 @@ def fitted_within(
 
 
 def _streets(work: Workspace, sample: Sample, crews: Crews) -> LearnedStreets:
-    """What these calls show of the streets, where that helps."""
+    """The speeds by class of road, or without roads the street grid, learned from these calls where that helps."""
     router, sample = routing.modelled(work), sample[-_MOST_FOR_SPEEDS:]
     trips, spots = sample.trips(sample.position, crews), crews.today.spots
     if not isinstance(router, Router):
@@ -180,7 +180,7 @@ def _streets(work: Workspace, sample: Sample, crews: Crews) -> LearnedStreets:
 
 
 def _plain_crews(work: Workspace, recorded: Record, sample: Sample, stations: Stations) -> Crews:
-    """The stations with their known starts, and nothing else learned but how far off the usual one is."""
+    """Crews before the fit: the stations' known starts, the usual start, and the typical distance to a call."""
     station, none = sample.station_at(sample.position), np.zeros(len(stations))
     reach_m = float(np.median(np.linalg.norm(sample.xy - stations.spots.xy[station], axis=1)))
     crews = Crews(
@@ -244,6 +244,7 @@ def _scaled_workload(work: Workspace, sample: Sample, crews: Crews, streets: Lea
 def _fit(
     work: Workspace, sample: Sample, crews: Crews, workload: Workload, day: Day, like: TripModel | None
 ) -> TripFit:
+    """The trip model fitted to the sample, with the stations' absences and detours. `like` is as for `fit_trips`."""
     due, came, passed = _first_due(sample, crews), sample.came, np.zeros(len(sample), dtype=bool)
     if by_stages(work):
         corner = (sample.xy // (_SQUARE_REACHES * crews.reach_m)).astype(np.int64)
@@ -276,6 +277,7 @@ def _fit(
 
 
 def _detours_s(work: Workspace, sample: Sample, crews: Crews, due: Shortlist) -> dict[bytes, Array]:
+    """`TripFit.detours_s`, learned from the calls that name the station that came; empty where there are roads."""
     if isinstance(routing.modelled(work), Router):
         return {}
     named, drive_s = sample.named, sample.drive_s[np.arange(len(sample)), sample.position]
@@ -285,7 +287,9 @@ def _detours_s(work: Workspace, sample: Sample, crews: Crews, due: Shortlist) ->
 
 
 def _as_if_staffed(sample: Sample, crews: Crews, trips: Trips) -> tuple[Trips, Array, Array]:
-    """The trips with each paged crew's turnout exchanged for a staffed crew's, and the turnouts of a `TripFit`."""
+    """The trips with each paged crew's turnout exchanged for a staffed crew's; then `staffed_turnout_s` and
+    `called_out_s`, as in `TripFit`.
+    """
     median_s = sample.at_hour(crews.called_out_s(crews.today), trips.station)
     timed = np.isfinite(sample.turnout_s)
     paged, staffed = timed & (median_s > 0), timed & (median_s == 0)

@@ -46,7 +46,10 @@ class HeldOut:
 
 
 def later_errors_s(found: Fitted, *, conditions_known: bool = True) -> Array:
-    """The earlier fit's median less the recorded time, for each of the later calls."""
+    """The earlier fit's median less the recorded time, for each of the later calls.
+
+    Without `conditions_known`, the mean effect of hour, kind and year stands in for each call's own, as in a plan.
+    """
     errors_s = found.later_errors_s
     if conditions_known:
         return errors_s

@@ -11,7 +11,7 @@ from pipeline.doubts import Doubt
 # A modelled share further than this from the record could change what a plan is worth.
 LARGEST_GAP = 0.03
 # A finding must lie this many standard errors from what would be acceptable.
-_EVIDENCE = 2.0
+_SKILL_EVIDENCE = 2.0
 _GAP_EVIDENCE = 2.5
 # A model has little skill below this, or below this share of what each place's own history has.
 _LEAST_SKILL, _SHARE_OF_HISTORY = 0.02, 0.5
@@ -42,8 +42,9 @@ def doubts(found: Fitted, of_travel: Fitted, model: OnRecord, *, has_roads: bool
 
 
 def _little_skill(test: HeldOut) -> list[Doubt]:
-    at_most = test.model.skill + _EVIDENCE * test.model.skill_error
-    history = test.history.skill - _EVIDENCE * test.history.skill_error
+    """A doubt if, on the held-out calls, the model has clearly little skill, alone or beside each place's history."""
+    at_most = test.model.skill + _SKILL_EVIDENCE * test.model.skill_error
+    history = test.history.skill - _SKILL_EVIDENCE * test.history.skill_error
     if not test.chance_error or at_most >= max(_LEAST_SKILL, _SHARE_OF_HISTORY * history):
         return []
     better = f"only {test.model.skill:.0%} better" if round(test.model.skill, 2) > 0 else "no better"
@@ -56,6 +57,7 @@ def _little_skill(test: HeldOut) -> list[Doubt]:
 
 
 def _changed_level(test: HeldOut) -> list[Doubt]:
+    """A doubt if the held-out calls' share on time is far from the predicted one, and by more than chance."""
     if abs(test.gap) <= max(LARGEST_GAP, _GAP_EVIDENCE * test.chance_error):
         return []
     message = (
@@ -67,6 +69,7 @@ def _changed_level(test: HeldOut) -> list[Doubt]:
 
 
 def _uncalibrated(model: OnRecord) -> list[Doubt]:
+    """A doubt if the modelled share on time today is more than `LARGEST_GAP` from the recorded one."""
     if abs(model.share_today - model.recorded.share) <= LARGEST_GAP:
         return []
     message = (
@@ -78,7 +81,10 @@ def _uncalibrated(model: OnRecord) -> list[Doubt]:
 
 
 def _stations_elsewhere(found: Fitted) -> list[Doubt]:
-    """For a log that seldom names the station that came. Where it does, the roster holds each against its trips."""
+    """A doubt if arrivals differ from place to place, but distance from the stations explains little of that.
+
+    It is for a log that seldom names the station that came. Where it does, the roster checks each against its trips.
+    """
     if found.sample.named.mean() > 0.5 or len(found.later) < _FEWEST_LATER:
         return []
     by_drive_s, by_place_s = explained_by_stations(found)
@@ -93,6 +99,7 @@ def _stations_elsewhere(found: Fitted) -> list[Doubt]:
 
 
 def _often_absent(found: Fitted, *, has_roads: bool) -> list[Doubt]:
+    """A doubt if the nearest station hardly ever comes to some places, or often does not come although it is free."""
     fit, said = found.whole, []
     names = fit.crews.today.names
     if not fit.crews.counts_turnout and fit.crews.today.frame["kind"].nunique() > 1:

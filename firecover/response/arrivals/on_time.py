@@ -152,14 +152,15 @@ def on_time_model(work: Workspace) -> OnTimeModel | None:
 
 @step(slots=3)
 def _response_model(work: Workspace, clock: ArrivalClock) -> OnTimeModel | None:
-    model = _as_recorded(as_recorded(work), clock)
+    model = _model_as_recorded(as_recorded(work), clock)
     if model is None:
         return None
     return replace(model, _responder=under_what_ifs(work, fitted(work, clock), model._responder))
 
 
 @step(slots=3)
-def _as_recorded(work: Workspace, clock: ArrivalClock) -> OnTimeModel | None:
+def _model_as_recorded(work: Workspace, clock: ArrivalClock) -> OnTimeModel | None:
+    """The model on this clock before any what-if; None if too few of the counted calls have a usable time."""
     work = yardstick.demand_view(work)
     found, log = fitted(work, clock), incidents.log(work).frame
     record, cell = found.record, log["cell"].to_numpy()
@@ -216,6 +217,7 @@ def calls_in_words(weighting: str, record: Record, *, last_year: bool = False) -
 
 
 def _held_out(work: Workspace, found: Fitted, rows: Array, threshold_s: Array, words: str) -> HeldOut:
+    """The held-out test on these rows, or on calls of every kind if the earlier or the later of them are too few."""
     later = rows[found.later.row].sum()
     if min(later, rows.sum() - later) < _FEWEST_HELD_OUT:
         rows, words = found.record.usable, calls_in_words("all", found.record)

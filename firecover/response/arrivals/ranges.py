@@ -16,13 +16,13 @@ from models.response.arrival import FirstArrival
 from pipeline.geo import Array
 
 # A range reaches this many standard errors either way, and so holds the truth 9 times in 10.
-_RANGE = 1.645
+_RANGE_IN_ERRORS = 1.645
 # The curve's steepness and the workloads are approximations, whatever the size of the log: a standard error of each.
 _STEEPNESS_ERROR = 0.05
 _WORK_ERROR = 0.19
 # So is the model as a whole, by this share of any gain. It grows with the share of calls that bypass a station.
 _FORM_ERROR, _FORM_ERROR_PER_BYPASS = 0.04, 2.0
-# How calls fare in the affected area is known from those calls: with this share of the variance of a plain count.
+# The share on time in the affected area is learned from its own calls, with this share of a plain count's variance.
 _LOCAL_VARIANCE = 0.4
 # Crews' turnouts differ by at least this share, and by this share where the log shows no crew of the kind.
 _LEAST_CREW_SPREAD, _UNSEEN_CREW_SPREAD = 0.14, 0.22
@@ -58,7 +58,7 @@ class FitErrors:
 
     @classmethod
     def of(cls, fit: TripFit, counted: int, xy: Array) -> "FitErrors":
-        """For a fit whose level rests on so many counted calls."""
+        """The errors of a fit whose level rests on so many `counted` calls. `xy` has the cells' places."""
         median_s, crews = fit.median_s, fit.crews
         typical_s, moving_s = float(np.median(median_s)), fit.model.curve.moving_s(fit.trips.drive_s)
         lower, upper = np.quantile(fit.trips.recorded_s - median_s, [0.16, 0.84])
@@ -92,7 +92,7 @@ class FitErrors:
         threshold_s: Array,
         calls: Array,
     ) -> dict[tuple[str, str], float]:
-        """`Service.errors` for these stations, but for that of the work. `first` and `calls` are by cell."""
+        """`Service.errors` for these stations, all but the workloads' error. `first` and `calls` are by cell."""
         scatter, limit_s = responder.scatter, (threshold_s - responder.offset_s)[:, None]
         sooner, later = (
             scatter.within(first.median_s + step, limit_s, first.called_out_s) for step in (-_STEP_S, _STEP_S)
@@ -160,7 +160,7 @@ def gain_range(before: Service, after: Service, calls_a_year: Array, years: floa
     local = _LOCAL_VARIANCE * after.growth**2 * (calls_a_year @ np.abs(by_cell)) / years
     sources = sorted(after.errors.keys() | before.errors.keys())
     fitting = sum((after.errors.get(source, 0) - before.errors.get(source, 0)) ** 2 for source in sources)
-    margin = _RANGE * float(np.sqrt(counting + local + fitting + (form * gain) ** 2))
+    margin = _RANGE_IN_ERRORS * float(np.sqrt(counting + local + fitting + (form * gain) ** 2))
     low, high = gain - margin, gain + margin
     if any(source[0] == _NEW_SITE and source not in before.errors for source in sources):
         low -= _BEST_OF_MANY * float(np.sqrt(counting))

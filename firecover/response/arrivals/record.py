@@ -87,13 +87,17 @@ def as_recorded(work: Workspace) -> Workspace:
 
 
 def by_stages(work: Workspace) -> bool:
-    """Whether the study has the current method. Those stored under the earlier one must keep their figures."""
+    """Whether the study's method is "stages". Studies stored under the earlier "record" must keep their figures."""
     return work.study.response.method == "stages"
 
 
 def clock_s(log: pd.DataFrame, name: str) -> Array:
     """Seconds from the call to a stage; NaN if unrecorded. In a log of units it is the squads' clock, since
     ambulances do not start from the fire stations.
+
+    Args:
+        log: The log's frame.
+        name: The moment to which the clock runs: "dispatch", "enroute", "arrival" or "clear".
     """
     column = f"squad_{name}_s" if "squad_arrival_s" in log else f"{name}_s"
     return log[column].to_numpy(float) if column in log else np.full(len(log), np.nan)

@@ -127,7 +127,10 @@ def _scatter(fit: TripFit, chosen: Array, median_s: Array) -> Scatter:
 
 
 def _mean_offset_s(responder: Responder, first: FirstArrival, found: Fitted, fit: TripFit, log: pd.DataFrame) -> float:
-    """The shift of the mean. It is fitted on calls of every kind, as departments publish their mean times."""
+    """Seconds added so that the modelled mean arrival equals the recorded one.
+
+    It is fitted on calls of every kind, as departments publish their mean times.
+    """
     row = fit.row[fit.current(fit.trips.when_s)]
     shortfall_s = found.record.seconds[row] - first.mean_s(responder.scatter)[log["cell"].to_numpy()[row]]
     reached = np.isfinite(shortfall_s)

@@ -29,7 +29,7 @@ SEED = 0
 # Only the latest calls are fitted; more would cost time and change nothing.
 _MOST_CALLS = 120_000
 # A unit from further down a call's list of stations was seldom at its own station, so its drive is unknown.
-_NEAREST = 6
+_STATIONS_LISTED = 6
 _PAIRS_AT_ONCE = 4_000_000
 
 
@@ -154,11 +154,11 @@ def _nearest(travel: Travel, stations: Spots, scenes: Spots) -> Shortlist:
     address, places = pd.factorize(scenes.xy[:, 0] + 1j * scenes.xy[:, 1])
     first = np.zeros(len(places), dtype=int)
     first[address] = np.arange(len(address))
-    if type(travel) is Travel and len(stations) > _NEAREST:  # time is then a straight line in distance
+    if type(travel) is Travel and len(stations) > _STATIONS_LISTED:  # time is then a straight line in distance
         start_s, a_metre_s = travel.seconds(*(travel.locate(xy) for xy in (np.zeros((1, 2)), np.diag([0.0, 1]))))[:, 0]
-        metres, station = cKDTree(stations.xy).query(scenes.xy[first], _NEAREST)
+        metres, station = cKDTree(stations.xy).query(scenes.xy[first], _STATIONS_LISTED)
         return Shortlist(station[address], start_s + (a_metre_s - start_s) * metres[address])
     parts = np.array_split(first, len(first) * len(stations) // _PAIRS_AT_ONCE + 1)
-    lists = [Shortlist.of(travel.seconds(stations, scenes[part]), _NEAREST) for part in parts]
+    lists = [Shortlist.of(travel.seconds(stations, scenes[part]), _STATIONS_LISTED) for part in parts]
     station, drive_s = np.vstack([part.station for part in lists]), np.vstack([part.median_s for part in lists])
     return Shortlist(station[address], drive_s[address])

@@ -85,7 +85,10 @@ class Logged:
 
 @step()
 def logged(work: Workspace) -> Logged | None:
-    """None when there is no log, or it names no station, area or unit at any placed call."""
+    """The log's station codes, each with its verdict, its units and the responses that it made.
+
+    None when there is no log, or it names no station, area or unit at any placed call.
+    """
     if not work.has("incidents"):
         return None
     found = inputs.required(work, "incidents", "Finding stations")
@@ -94,10 +97,10 @@ def logged(work: Workspace) -> Logged | None:
         return None
     plane = Plane(*(float(np.quantile(table[axis], 0.5, method="lower")) for axis in ("lon", "lat")))
     table[["x", "y"]] = plane.xy(table["lon"].to_numpy(), table["lat"].to_numpy())
-    if (labelled := _labelled(table, by_start=work.study.fleet.learn_staffing)) is None:
+    if (labelled := _station_labels(table, by_start=work.study.fleet.learn_staffing)) is None:
         return None
     basis, labels = labelled
-    code, spellings = _coded(labels)
+    code, spellings = _label_codes(labels)
     if not 0 < len(spellings) <= MOST_CODES:
         return None
     table = table.assign(code=code)[code >= 0]
@@ -105,7 +108,7 @@ def logged(work: Workspace) -> Logged | None:
     columns = ("code", "seconds", "day", "turnout_s", "dispatch_s", "first", "emergency", "exact")
     trips = Responses(xy=table[["x", "y"]].to_numpy(), unit=unit, **{name: table[name].to_numpy() for name in columns})
 
-    codes = _judged(trips, spellings, basis)
+    codes = _code_table(trips, spellings, basis)
     homes = _homes(table, basis) if "unit" in table else pd.DataFrame({"code": [], "regular": []})
     counted = homes[homes["regular"].astype(bool)].groupby("code").size()
     codes["units"] = counted.reindex(codes.index).fillna(_paired_engines(found.frame, spellings))
@@ -120,7 +123,10 @@ def logged(work: Workspace) -> Logged | None:
 
 @step(slots=2)
 def located(work: Workspace, until_day: float = np.inf) -> tuple[pd.DataFrame, bool]:
-    """`places` of the working codes, from their calls before a day. One that has none is placed from its later ones."""
+    """The places of the working codes, and whether times were used, as from `places`.
+
+    Each is placed from its calls before `until_day`, or from its later ones too if those are too few.
+    """
     log = logged(work)
     if log is None or not len(log.working):
         return pd.DataFrame({"lon": [], "lat": [], "uncertainty_m": []}), False
@@ -216,8 +222,8 @@ def _responses(found: Records) -> pd.DataFrame:
     return in_order.tail(LATEST_TRIPS).reset_index(drop=True)
 
 
-def _labelled(table: pd.DataFrame, *, by_start: bool) -> tuple[Basis, pd.Series] | None:
-    """Each response's station label, from the best column that is filled well enough.
+def _station_labels(table: pd.DataFrame, *, by_start: bool) -> tuple[Basis, pd.Series] | None:
+    """The best column that is filled well enough, as a `Basis`, and each response's station label from it; or None.
 
     With `by_start`, units whose trips start from one place share a station, whatever they are called.
     """
@@ -259,7 +265,7 @@ def _stations_of_units(table: pd.DataFrame, *, by_start: bool) -> pd.Series:
     return pd.Series(np.array([*(station_of[founder] for founder in home), None], dtype=object)[unit])
 
 
-def _coded(labels: pd.Series) -> tuple[Array, list[str]]:
+def _label_codes(labels: pd.Series) -> tuple[Array, list[str]]:
     """A number for each row's label, the same for all its spellings, or -1; and a spelling for each number."""
     row, found = pd.factorize(labels)
     spellings = pd.Series([str(label) for label in found], dtype=object)
@@ -267,7 +273,8 @@ def _coded(labels: pd.Series) -> tuple[Array, list[str]]:
     return np.append(code, -1)[row], spellings.groupby(code).first().tolist()
 
 
-def _judged(trips: Responses, labels: list[str], basis: Basis) -> pd.DataFrame:
+def _code_table(trips: Responses, labels: list[str], basis: Basis) -> pd.DataFrame:
+    """A row for each code: its label, verdict, trips, the day it fell silent, and its calls' middle and radius."""
     count = len(labels)
     stopped = screening.fell_silent(trips.code, trips.day, count)
     verdicts = screening.screen(trips.xy, trips.code, trips.seconds, np.isfinite(stopped), trips.day)

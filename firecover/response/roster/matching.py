@@ -99,8 +99,8 @@ def match(listed: pd.DataFrame, log: Logged) -> Array:
     return code
 
 
-def _twice(listed: pd.DataFrame, code: Array) -> dict[int, int]:
-    """Rows that repeat another. Two that the log shows to be working apart are both real."""
+def _repeated_rows(listed: pd.DataFrame, code: Array) -> dict[int, int]:
+    """Each row that repeats another, to that other row. Two that the log shows to be working apart are both real."""
     lon, lat, name = (listed[column].to_numpy() for column in ("lon", "lat", "name"))
     kept = np.flatnonzero(code >= 0).tolist()
     repeats = {}
@@ -124,7 +124,7 @@ def compare(listed: pd.DataFrame, code: Array, log: Logged | None, own: Array) -
         log: None where the log says nothing of stations; only repeats can then be found.
         own: Which rows are the service's own. A neighbour's station need not appear in the log.
     """
-    twice = _twice(listed, code)
+    twice = _repeated_rows(listed, code)
     if log is None or not len(log.working):
         return Disagreements(twice)
     rows = np.array([row for row in np.flatnonzero(own) if row not in twice], dtype=int)

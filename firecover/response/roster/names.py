@@ -39,7 +39,7 @@ def is_call_sign(label: str) -> bool:
 
 
 def station_marks(units: list[str]) -> list[list[str]]:
-    """The ways in which units' names may tell their stations, the usual one first. "" is for a name that tells none.
+    """For each way of reading a station from a unit's name, the usual one first, every unit's mark; "" for none.
 
     Usually the number does (Engine 3). Otherwise the letters may (OAK1, OAK12), or some digits of a call sign.
     """

@@ -25,7 +25,7 @@ DISPLACED_M, DISPLACED_ERRORS = 700.0, 3.0
 DISPLACED_SHARE = 0.03  # of responses; stations that make fewer cannot move the headline
 
 _BASES = {"responding": "the station that came", "unit": "the units that came", "area": "each call's station area"}
-_LEFT_OUT = {
+_LEFT_OUT_HEADINGS = {
     Verdict.STRAY: "Not taken for stations, having too few calls or no ground of their own",
     Verdict.NEIGHBOUR: "Taken for neighbours' and left out",
 }
@@ -37,6 +37,7 @@ _KINDS = {
 
 
 def notes(work: Workspace) -> list[str]:
+    """How today's stations were found and are staffed, which seem a little misplaced, and which were corrected."""
     today = roster(work)
     stations, said = today.in_service, []
     log = logged(work) if (today.rows["code"] >= 0).any() else None
@@ -47,7 +48,7 @@ def notes(work: Workspace) -> list[str]:
     for kind, heading in _KINDS.items():
         if len(of_kind := stations[stations["kind"] == kind]):
             said.append(f"{heading}: {phrases.listed(map(_with_turnout, of_kind.to_dict('records')))}.")
-    if 0 < (displaced := _displaced(work, today))["share"].sum() <= DISPLACED_SHARE:
+    if 0 < (displaced := _displaced_stations(work, today))["share"].sum() <= DISPLACED_SHARE:
         said.append(f"{_displaced_words(work, displaced)}.")
     if corrected := work.study.fleet.stations:
         said.append(f"Corrected in this study's settings: {phrases.listed(corrected)}.")
@@ -75,7 +76,7 @@ def _inference_notes(work: Workspace, log: Logged, stations: pd.DataFrame) -> li
             "To be exact, correct stations_today.csv and give it as the stations file."
         )
     codes = log.codes.sort_values("trips", ascending=False, kind="stable")
-    for verdict, heading in _LEFT_OUT.items():
+    for verdict, heading in _LEFT_OUT_HEADINGS.items():
         if len(out := codes[codes["verdict"] == verdict]):
             said.append(
                 f"{heading}: {phrases.listed(out['as_written'])} ({phrases.plural(out['trips'].sum(), 'response')})."
@@ -83,7 +84,7 @@ def _inference_notes(work: Workspace, log: Logged, stations: pd.DataFrame) -> li
     return said
 
 
-def _displaced(work: Workspace, today: Roster) -> pd.DataFrame:
+def _displaced_stations(work: Workspace, today: Roster) -> pd.DataFrame:
     """The file's stations that the times of their trips put elsewhere: `name`, `apart_m`, and `share` of responses."""
     rows = today.rows.drop(index=list(today.disagreements.misplaced))
     rows = rows[rows["in_service"] & ~rows["inferred"] & ~rows["settled"] & (rows["code"] >= 0)]
@@ -108,6 +109,7 @@ def _displaced_words(work: Workspace, displaced: pd.DataFrame) -> str:
 
 
 def doubts(work: Workspace) -> list[Doubt]:
+    """Doubts about the roster: it is empty, the file and the log disagree, or the inferred stations are unsure."""
     today = roster(work)
     if today.in_service.empty:
         return [_no_stations(work, today)]
@@ -249,7 +251,7 @@ def _file_doubts(work: Workspace, today: Roster) -> list[Doubt]:
             f"The stations file puts these far from the calls that they answer: {phrases.listed(distant)}. They are "
             "used where the file has them. Check their coordinates and names."
         )
-    if (displaced := _displaced(work, today))["share"].sum() > DISPLACED_SHARE:
+    if (displaced := _displaced_stations(work, today))["share"].sum() > DISPLACED_SHARE:
         messages.append(
             f"{_displaced_words(work, displaced)}, so the sites and their gains may be wrong. Check their coordinates, "
             "or leave the file out to have them placed from the log."

@@ -67,7 +67,10 @@ def with_columns(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def completed(work: Workspace, table: pd.DataFrame) -> pd.DataFrame:
-    """A table of stations with the study's defaults wherever it is silent. `hours` holds pairs, and is used up."""
+    """A table of stations with the study's defaults wherever it is silent.
+
+    Its pairs of `hours` become the columns `staffed_from_h` and `staffed_to_h`.
+    """
     if "staffed_from_h" in table:
         return table
     table, given = with_columns(table), work.study.fleet

@@ -78,7 +78,9 @@ def roster(work: Workspace, until_day: float = np.inf) -> Roster:
     if log is not None:
         missing = np.array(disagreements.unlisted, dtype=int) if listed else log.working
         if len(missing):
-            rows = _stacked(rows, inferred(log, located(work, *_until(until_day))[0].loc[missing], set(rows["name"])))
+            rows = _with_rows_added(
+                rows, inferred(log, located(work, *_day_arguments(until_day))[0].loc[missing], set(rows["name"]))
+            )
         counted = log.codes["units"].reindex(rows["code"]).set_axis(rows.index)
         if not log.code_of_unit:
             counted = counted.where(rows["units"].isna())  # a guess from pairs of engines yields to the file
@@ -89,7 +91,7 @@ def roster(work: Workspace, until_day: float = np.inf) -> Roster:
     rows = _as_corrected_kinds(work, rows)
     if learned:
         rows = with_recorded_staffing(work, rows, until_day)
-    rows = _corrected(rows.assign(settled=False), work.study.fleet.stations)
+    rows = _with_corrections(rows.assign(settled=False), work.study.fleet.stations)
     return Roster(staffing.completed(work, rows.drop(columns="named")), listed, disagreements, units_from_log)
 
 
@@ -112,8 +114,8 @@ def rows_by_position(work: Workspace) -> dict[str, int | None]:
     return {f"Station {position}": kept.get(line) for position, line in enumerate(every, 1)}
 
 
-def _until(day: float) -> tuple[float, ...]:
-    """The arguments of a step that takes a day. The whole log's result is remembered without one."""
+def _day_arguments(day: float) -> tuple[float, ...]:
+    """The arguments for a step that takes a day: none for the whole log, whose result is cached without one."""
     return () if day == np.inf else (day,)
 
 
@@ -130,7 +132,7 @@ def _is_own(work: Workspace, rows: pd.DataFrame) -> Array:
     return np.asarray(_as_corrected_kinds(work, rows)["kind"] != "neighbour")
 
 
-def _stacked(rows: pd.DataFrame, more: pd.DataFrame) -> pd.DataFrame:
+def _with_rows_added(rows: pd.DataFrame, more: pd.DataFrame) -> pd.DataFrame:
     """Both tables' rows. A yes-or-no column that the further rows lack is False for them."""
     flags = {column: False for column in rows.select_dtypes(bool) if column not in more}
     columns = list(dict.fromkeys([*rows.columns, *more.columns]))
@@ -149,7 +151,8 @@ def inferred(log: Logged, places: pd.DataFrame, taken: set[str]) -> pd.DataFrame
     return places.assign(name=called, named=True, inferred=True, code=codes[order], in_service=True)
 
 
-def _corrected(rows: pd.DataFrame, corrections: dict[str, StationSettings]) -> pd.DataFrame:
+def _with_corrections(rows: pd.DataFrame, corrections: dict[str, StationSettings]) -> pd.DataFrame:
+    """The rows with the user's corrections applied, and a row added for each new station that they place."""
     rows = rows.assign(uncertainty_m=rows.get("uncertainty_m", np.nan))
     for name, given in corrections.items():
         row = row_named(rows, name)
@@ -164,7 +167,7 @@ def _corrected(rows: pd.DataFrame, corrections: dict[str, StationSettings]) -> p
                 )
             row = len(rows)
             added = {"name": name, "lon": given.lon, "lat": given.lat, "code": -1, "in_service": True}
-            rows = _stacked(rows, pd.DataFrame([added]))
+            rows = _with_rows_added(rows, pd.DataFrame([added]))
         for column, value in _changes(given).items():
             rows.at[row, column] = value
     return rows
@@ -194,7 +197,7 @@ def station_of(work: Workspace, stations: pd.DataFrame, labels: pd.Series) -> Ar
         # The match by code has been checked on the map, so it overrules the bare names.
         code_rows = _rows_of_codes(stations, log)
         row_of |= {names.key(label): row for label, row in zip(log.codes["label"], code_rows, strict=True)}
-    return _looked_up(labels, {label: row_of.get(names.key(str(label)), -1) for label in labels.dropna().unique()})
+    return _rows_of_labels(labels, {label: row_of.get(names.key(str(label)), -1) for label in labels.dropna().unique()})
 
 
 def station_of_unit(work: Workspace, stations: pd.DataFrame) -> dict[str, int]:
@@ -209,7 +212,7 @@ def came(work: Workspace, stations: pd.DataFrame, log: pd.DataFrame) -> Array:
     """For each incident of `log`, the row in `stations` of the station that arrived first, or -1."""
     rows = np.full(len(log), -1)
     if "first_unit" in log:
-        rows = _looked_up(log["first_unit"], station_of_unit(work, stations))
+        rows = _rows_of_labels(log["first_unit"], station_of_unit(work, stations))
     if "first_station" in log:
         rows = np.where(log["first_station"].notna(), station_of(work, stations, log["first_station"]), rows)
     return rows
@@ -222,6 +225,7 @@ def _rows_of_codes(stations: pd.DataFrame, log: Logged) -> Array:
     return rows
 
 
-def _looked_up(labels: pd.Series, row_of: dict[str, int]) -> Array:
+def _rows_of_labels(labels: pd.Series, row_of: dict[str, int]) -> Array:
+    """Each label's row according to `row_of`; -1 for one that is missing or unknown."""
     position, found = pd.factorize(labels)
     return np.asarray(np.array([*(row_of.get(label, -1) for label in found), -1])[position])

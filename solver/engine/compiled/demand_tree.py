@@ -136,7 +136,10 @@ class DemandTree:
         return replace(node, relaxed=relaxed), np.maximum(top[0] - score, 0), bound
 
     def _split(self, node: _DemandNode) -> list[_DemandNode]:
-        """Split on the most fractional row, for its worth; a row less often reached makes more even branches."""
+        """The node's children: split on the most fractional row, for its worth, or on a site if no row is fractional.
+
+        A row less often reached is preferred, since it makes more even branches.
+        """
         multipliers, cover, usage = node.relaxed
         fractionality = np.maximum(np.minimum(cover, 1 - cover), 0) * (node.state == _FREE)
         row = int(np.argmax(fractionality**2 * (1 - cover) * (multipliers + _LEAST_WORTH)))

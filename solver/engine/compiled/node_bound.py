@@ -68,6 +68,7 @@ def _choose(score: Array, chosen: Array, top: Array) -> float:
 
 @jit(fastmath=True)
 def _average_in(by_site: SparsePattern, sites: Array, chosen: Array, relaxed: Relaxed, mix: float) -> None:
+    """Blend the `chosen` sites into the running averages of `relaxed`, with the weight `mix`."""
     _, cover, usage = relaxed
     share, rest = _single(mix), _single(1 - mix)
     for site in range(len(usage)):

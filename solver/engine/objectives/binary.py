@@ -52,8 +52,9 @@ class BinaryCoverage:
 
     @functools.cached_property
     def _summing_table(self) -> tuple[Matrix, bool]:
-        """The site x row table, or if much smaller each site's rows less those of the site before, and which.
+        """The table that sums over each site's rows, and whether it holds differences.
 
+        It is the site x row table, or if much smaller each site's rows less those of the site before.
         Sites that follow each other are mostly neighbours, which reach nearly the same points.
         """
         if self.n_entries >= _LEAST_FOR_DIFFERENCES:
@@ -97,7 +98,7 @@ class BinaryCoverage:
         return [self.first, self.first / 2, *(np.minimum(self.first, cap) for cap in caps)]
 
     def expect_at_least(self, least_scores: Array) -> None:
-        """Scores are cheap enough without the hint."""
+        """Ignore the hint: scores are cheap enough without it."""
 
     def scores(self, multipliers: Array) -> tuple[float, Array]:
         constant = (self.first - multipliers).sum()

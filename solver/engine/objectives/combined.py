@@ -35,7 +35,7 @@ class Combined:
         return [np.r_[guess, nothing] for guess in self._main.guess_multipliers(plan)]
 
     def expect_at_least(self, least_scores: Array) -> None:
-        """A site that the main objective has little use for may still be chosen for the extra one."""
+        """Pass the hint to the main objective, less what each site gains in the extra one, which may get it chosen."""
         self._main.expect_at_least(least_scores - self._extra.gains(()))
 
     def scores(self, multipliers: Array) -> tuple[float, Array]:

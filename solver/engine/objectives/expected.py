@@ -114,7 +114,7 @@ class ExpectedBenefit:
         self.n_sites, self.n_entries = self.benefit.shape[1], self.benefit.nnz
         self.top = arrays.row_reduce(self.benefit, np.maximum, self.benefit.data, 0)
         self.ceiling = float(self.top.sum())
-        self._alone = self.free * arrays.row_reduce(self.by_site, np.add, self.by_site.data, 0)
+        self._gain_alone = self.free * arrays.row_reduce(self.by_site, np.add, self.by_site.data, 0)
         self._scored_sites = np.arange(self.n_sites)
         self.most_multipliers = np.tile(self.top, _LEVELS)
         typical_weight = _level_weights(busy.mean(keepdims=True) if len(busy) else np.zeros(1))
@@ -124,36 +124,39 @@ class ExpectedBenefit:
     def _scored(self) -> _ThresholdedBenefits:
         benefit, busy = self.benefit, self.busy
         if len(self._scored_sites) < self.n_sites:
-            benefit, busy = self._of(self._scored_sites)
+            benefit, busy = self._benefits_and_busy(self._scored_sites)
         least_busy = arrays.row_reduce(benefit, np.minimum, busy.take(benefit.indices), 1)
         weight = _level_weights(least_busy)
         scratch = arrays.with_data(benefit, np.empty(benefit.nnz)).T
         return _ThresholdedBenefits(benefit, weight, weight * _DEPTH * (1 - least_busy), scratch)
 
-    def _of(self, sites: Sites) -> tuple[Matrix, Array]:
+    def _benefits_and_busy(self, sites: Sites) -> tuple[Matrix, Array]:
         """The sites' columns of benefits, and their busy shares."""
         chosen = np.asarray(sites, dtype=int)
         return self.by_site[chosen].T.tocsr(), self.busy[chosen]
 
     def value(self, sites: Sites) -> float:
-        return float(expected_best(*self._of(sites)).sum())
+        return float(expected_best(*self._benefits_and_busy(sites)).sum())
 
     def gains(self, sites: Sites) -> Array:
         if not len(sites):
-            return self._alone.copy()
-        return self.free * (np.ones(len(self.top)) @ folded(self.benefit, self.top, *self._of(sites)))
+            return self._gain_alone.copy()
+        return self.free * (np.ones(len(self.top)) @ folded(self.benefit, self.top, *self._benefits_and_busy(sites)))
 
     def tally(self, sites: Sites) -> "_ExpectedTally":
         return _ExpectedTally(self, sites)
 
     def guess_multipliers(self, plan: Sites) -> list[Array]:
-        given = expected_best(*self._of(plan))
+        given = expected_best(*self._benefits_and_busy(plan))
         deeper_levels = np.zeros((_LEVELS - 1) * len(given))
         return [np.r_[share * given, deeper_levels] for share in _SHARES_OF_PLAN]
 
     def expect_at_least(self, least_scores: Array) -> None:
-        """Sites below it keep the score that they have alone, which no threshold can raise."""
-        self._scored_sites = np.flatnonzero(self._alone >= least_scores)
+        """Apply thresholds only to the sites that gain at least this alone.
+
+        The others keep the score that they have alone, which no threshold can raise.
+        """
+        self._scored_sites = np.flatnonzero(self._gain_alone >= least_scores)
         vars(self).pop("_scored", None)
 
     def scores(self, multipliers: Array) -> tuple[float, Array]:
@@ -164,7 +167,7 @@ class ExpectedBenefit:
             threshold = arrays.per_entry(scored.benefit, thresholds[level])
             np.minimum(threshold, scored.benefit.data, out=scored.scratch.data)
             taken += scored.scratch @ scored.weight[level]
-        score = self._alone.copy()
+        score = self._gain_alone.copy()
         score[self._scored_sites] -= self.free[self._scored_sites] * taken
         return float(scored.charge.ravel() @ multipliers), np.maximum(score, 0)
 
@@ -180,15 +183,15 @@ class ExpectedBenefit:
 
     def given(self, opened: Sites, columns: Array) -> "ExpectedBenefit":
         """What the columns add to the `opened` sites."""
-        benefit, busy = self._of(columns)
-        return ExpectedBenefit(folded(benefit, self.top, *self._of(opened)), busy)
+        benefit, busy = self._benefits_and_busy(columns)
+        return ExpectedBenefit(folded(benefit, self.top, *self._benefits_and_busy(opened)), busy)
 
     def restrict(self, columns: Array, multipliers: Array, opened: Sites = ()) -> tuple["ExpectedBenefit", Array]:
         smaller = self.given(opened, columns)
         thresholds = multipliers.reshape(_LEVELS, -1)
         if len(opened):
             # With one site more open, each level takes the place of the one before it, on the rows that it reaches.
-            reached = expected_best(*self._of(opened)) > 0
+            reached = expected_best(*self._benefits_and_busy(opened)) > 0
             thresholds = np.where(reached, np.r_[thresholds[1:], np.zeros((1, len(self.top)))], thresholds)
         return smaller, np.minimum(thresholds[:, smaller._live], smaller.top).ravel()
 
@@ -196,7 +199,7 @@ class ExpectedBenefit:
         """This objective, plus the reward for each row of `required` that an open site reaches, busy or not."""
         rewards = BinaryCoverage(required, np.full(required.shape[0], reward))
         # A required point moves the choice of sites by about what a site is worth, however large its reward.
-        rewards.multiplier_scale = np.full(len(rewards.first), self._alone.max(initial=0) or reward)
+        rewards.multiplier_scale = np.full(len(rewards.first), self._gain_alone.max(initial=0) or reward)
         return Combined(self, rewards)
 
 
@@ -206,7 +209,10 @@ class _ExpectedTally:
         self._is_open = arrays.marked(sites, objective.n_sites)
 
     def overlap(self, site: int) -> Array:
-        """Two sites, when both are free, share the lesser of their benefits, so far as no other gives it."""
+        """How much less each site gains with this one open.
+
+        Two sites, when both are free, share the lesser of their benefits, so far as no other gives it.
+        """
         objective = self._objective
         span = slice(objective.by_site.indptr[site], objective.by_site.indptr[site + 1])
         rows, benefit = objective.by_site.indices[span], objective.by_site.data[span]

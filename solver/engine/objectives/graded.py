@@ -48,7 +48,7 @@ class GradedBenefit:
     def value(self, sites: Sites) -> float:
         return float(self.best(sites).sum())
 
-    def _beyond(self, sites: Sites) -> Matrix:
+    def _added_benefits(self, sites: Sites) -> Matrix:
         """The benefits, less what the sites give already."""
         if not len(sites):
             return self.benefit
@@ -56,7 +56,7 @@ class GradedBenefit:
         return arrays.with_data(self.benefit, np.maximum(extra, 0, out=extra))
 
     def gains(self, sites: Sites) -> Array:
-        return np.ones(len(self.top)) @ self._beyond(sites)
+        return np.ones(len(self.top)) @ self._added_benefits(sites)
 
     def tally(self, sites: Sites) -> "_GradedTally":
         return _GradedTally(self, sites)
@@ -69,9 +69,10 @@ class GradedBenefit:
         return [np.minimum(guess, self.top) for guess in (*guesses, self.multiplier_scale)]
 
     def expect_at_least(self, least_scores: Array) -> None:
-        """Trimming the regrets makes scores cheap without the hint."""
+        """Ignore the hint: trimming the regrets makes scores cheap without it."""
 
     def _trim(self, multipliers: Array) -> None:
+        """Rebuild the table of small regrets: the pairs that these multipliers, or somewhat larger ones, support."""
         self._trimmed_at = _HEADROOM * multipliers + _HEADROOM_OF_SCALE * self.multiplier_scale
         small = self.by_site.data > (self.top - self._trimmed_at).take(self.by_site.indices)
         kept = arrays.keep_entries(self.by_site, small)
