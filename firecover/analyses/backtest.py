@@ -27,7 +27,7 @@ class RiskBacktest:
 
 @step()
 def backtest(work: Workspace) -> RiskBacktest:
-    """Every model but MGWR, on each of the last few years.
+    """The scores of every risk model but MGWR, tested on each of the last few years.
 
     Raises:
         InputError: If the log is too short to split, or most of it has no coordinates.
@@ -35,16 +35,17 @@ def backtest(work: Workspace) -> RiskBacktest:
     models = ["auto", "kde", "bayes", "lightgbm"]
     if evidence.cells(work).factors:
         models += ["geodetector", "greenfield", "gwr"]
-    return _tested(work, models, _MOST_YEARS)
+    return _backtest_against(work, models, _MOST_YEARS)
 
 
 @step()
 def brief(work: Workspace) -> RiskBacktest:
     """The study's own model and the plain ones, on the last period alone: quick enough for every report."""
-    return _tested(work, ["kde"], 1)
+    return _backtest_against(work, ["kde"], 1)
 
 
-def _tested(work: Workspace, rivals: list[str], most_periods: int) -> RiskBacktest:
+def _backtest_against(work: Workspace, rivals: list[str], most_periods: int) -> RiskBacktest:
+    """The scores of the study's risk model and its `rivals` on up to `most_periods` held-out periods."""
     if 1 - incidents.log(work).frame["exact"].mean() > _MOST_ZONED:
         raise InputError(
             "Most incidents are known only by their zone, so a map of cells cannot be tested on them. Use a log with "

@@ -72,10 +72,11 @@ def calibrate(work: Workspace) -> Calibrated:
     required_clocks(work)
     work.progress("Fitting travel times to recorded arrivals")
     work = as_recorded(growth.as_logged(work)).but({"travel.calibrated": True})
-    return _simple(work) if work.study.response.method == "simple" else _from_record(work)
+    return _test_simple_calibration(work) if work.study.response.method == "simple" else _test_response_model(work)
 
 
-def _from_record(work: Workspace) -> Calibrated:
+def _test_response_model(work: Workspace) -> Calibrated:
+    """The test of the response model that is fitted to the record (`response.method = "record"`)."""
     found, limit_s = fitted(work, travel_clock(work)), standards.limit_s(work)
     record, later = found.record, found.later
     recorded_s = record.seconds[later.row]
@@ -112,7 +113,8 @@ def _turnouts(work: Workspace) -> pd.DataFrame:
     return stations.join(turnout_by_hour(work), on="code", how="inner").drop(columns="code").reset_index(drop=True)
 
 
-def _simple(work: Workspace) -> Calibrated:
+def _test_simple_calibration(work: Workspace) -> Calibrated:
+    """The test of the simple calibration, fitted to the first three quarters of the arrivals."""
     data, limit_s = simple.arrivals(work), standards.limit_s(work)
     cut = len(data.recorded_s) * 3 // 4
     fit = fit_calibration(data.drive_s[:cut], data.recorded_s[:cut], data.conditions[:cut])

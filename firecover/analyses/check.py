@@ -120,10 +120,11 @@ def files_read(work: Workspace) -> FilesRead:
     read = {role: found for role in TABLE_ROLES if (found := inputs.records(work, role)) is not None}
     if not read:
         raise InputError("There is no file to check. Name one, or try the demo (--demo).")
-    return FilesRead(read, tuple(filter(work.has, read)), _unrecognised(work))
+    return FilesRead(read, tuple(filter(work.has, read)), _unrecognised_types(work))
 
 
-def _unrecognised(work: Workspace) -> dict[str, int]:
+def _unrecognised_types(work: Workspace) -> dict[str, int]:
+    """The incident types that no rule knew, with their counts; empty if the log has no types at all."""
     if not work.has("incidents") or inputs.required(work, "incidents", "This").frame["type"].isna().all():
         return {}
     types = inputs.incident_classes(work)[1]
@@ -193,7 +194,7 @@ def _clocks(found: Records) -> tuple[RecordedClock, ...]:
 
 
 def _overview(lon: Array, lat: Array) -> tuple[Grid, Array]:
-    """Occupied cells, few enough for a small map, and about how many incidents each holds."""
+    """A grid of occupied cells, few enough for a small map, and about how many incidents each holds."""
     rows = np.random.default_rng(0).choice(len(lon), min(len(lon), _MOST_MAPPED), replace=False)
     resolution, indexed = FINEST, cells.cells_of(lon[rows], lat[rows], FINEST)
     while len(pd.unique(indexed)) > _MOST_MAP_CELLS:

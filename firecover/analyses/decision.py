@@ -39,7 +39,10 @@ class SitesCost:
 
 @dataclass(frozen=True)
 class Decision:
-    """An exception stands for a part that the data cannot support, and says why. `choice` is None if none was made."""
+    """All that the report's first page weighs.
+
+    An exception stands for a part that the data cannot support, and says why. `choice` is None if none was made.
+    """
 
     advice: Advice | Exception
     sites: BestSites
@@ -63,7 +66,7 @@ class Decision:
 
 
 def for_support(work: Workspace) -> Workspace:
-    """The study, with little time to prove the plans that only support its own.
+    """The study with a short time limit, for the plans that only serve as checks on its own.
 
     It is left as it is where those are never proven, or where one of them is its own plan, which must not be solved a
     second time.
@@ -85,6 +88,7 @@ def cost(work: Workspace) -> SitesCost:
 
 
 def _as_options(plan: Plan) -> list[Option]:
+    """An option for each station that the plan builds, moves or closes, with only the details that pricing needs."""
     closed = plan.closed.frame[~plan.closed.frame["name"].isin(plan.moved)]
     return [
         *[Option("station", _NO_DETAILS)] * (len(plan.added) - len(plan.moved)),

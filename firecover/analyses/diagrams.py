@@ -80,7 +80,7 @@ def _service_areas(work: Workspace, plan: Plan, kind: str) -> ServiceAreas:
     return ServiceAreas(plan, frame, overlap)
 
 
-def _named(shapes: dict[int, Any], names: Sequence[str] | Array) -> pd.DataFrame:
+def _named_shapes(shapes: dict[int, Any], names: Sequence[str] | Array) -> pd.DataFrame:
     return pd.DataFrame({"name": [names[key] for key in shapes], "shape": list(shapes.values())}, index=list(shapes))
 
 
@@ -91,7 +91,10 @@ def _station_names(plan: Plan) -> Array:
 
 @step()
 def _raster(work: Workspace) -> tuple[Raster, Spots]:
-    """Every pixel is tied to its nearest link however far that is, since the diagrams divide the whole plane."""
+    """The study area as pixels, and each pixel's spot on the roads.
+
+    Every pixel is tied to its nearest link however far that is, since the diagrams divide the whole plane.
+    """
     work.progress("Tying the area to the roads")
     raster = Raster.over(city.grid(work).outline, _PIXELS)
     return raster, routing.modelled(work).locate(raster.xy, np.inf)
@@ -122,13 +125,13 @@ def _by_time(work: Workspace, plan: Plan) -> pd.DataFrame:
     slowest_pixel = pd.Series(seconds)[near_a_road].groupby(station[near_a_road]).idxmax()
     lon, lat = city.grid(work).plane.lonlat(raster.xy[slowest_pixel])
     slowest = {"slowest_s": seconds[slowest_pixel], "slowest_lat": lat, "slowest_lon": lon}
-    return _named(raster.regions(station), _station_names(plan)).join(pd.DataFrame(slowest, slowest_pixel.index))
+    return _named_shapes(raster.regions(station), _station_names(plan)).join(pd.DataFrame(slowest, slowest_pixel.index))
 
 
 def _by_minutes(work: Workspace, plan: Plan) -> pd.DataFrame:
     minutes = np.unique([*CHEN_MINUTES, standards.limit_s(work) / 60])
     band = np.searchsorted(minutes * 60, _quickest(work, plan)[1])
-    return _named(_raster(work)[0].regions(band), [*(f"up to {mark:g} min" for mark in minutes), "more"])
+    return _named_shapes(_raster(work)[0].regions(band), [*(f"up to {mark:g} min" for mark in minutes), "more"])
 
 
 def _by_road(work: Workspace, plan: Plan, depth: int = 1) -> pd.DataFrame:
@@ -137,7 +140,7 @@ def _by_road(work: Workspace, plan: Plan, depth: int = 1) -> pd.DataFrame:
     nearest = _nearest(routing.metres(work, True), plan, pixels, depth)[0]
     sets, set_of_pixel = np.unique(np.sort(nearest, axis=1), axis=0, return_inverse=True)
     names = [" + ".join(dict.fromkeys(members)) for members in _station_names(plan)[sets]]
-    return _named(raster.regions(set_of_pixel), names)
+    return _named_shapes(raster.regions(set_of_pixel), names)
 
 
 def _by_nearest_few(work: Workspace, plan: Plan) -> pd.DataFrame:
@@ -145,22 +148,23 @@ def _by_nearest_few(work: Workspace, plan: Plan) -> pd.DataFrame:
 
 
 def _by_straight_line(work: Workspace, plan: Plan) -> pd.DataFrame:
-    return _named(voronoi(plan.stations.spots.xy, city.grid(work).outline), plan.stations.names)
+    return _named_shapes(voronoi(plan.stations.spots.xy, city.grid(work).outline), plan.stations.names)
 
 
 def _hulls(work: Workspace, plan: Plan) -> pd.DataFrame:
+    """For each station, the convex hull of the first-due cells that it reaches in time."""
     first_due = ranking(plan.seconds, 1)[:, 0]
     hulls = {}
     for station in range(len(plan.stations)):
         hull = shapely.convex_hull(shapely.multipoints(city.grid(work).xy[plan.reached & (first_due == station)]))
         if hull.area > 0:
             hulls[station] = hull
-    return _named(hulls, plan.stations.names)
+    return _named_shapes(hulls, plan.stations.names)
 
 
 def _circles(work: Workspace, plan: Plan) -> pd.DataFrame:
     circles = shapely.buffer(shapely.points(plan.stations.spots.xy), _CIRCLE_RADIUS_M, quad_segs=32)
-    return _named(dict(enumerate(circles)), plan.stations.names)
+    return _named_shapes(dict(enumerate(circles)), plan.stations.names)
 
 
 _PLANAR_AREAS: dict[str, Callable[[Workspace, Plan], pd.DataFrame]] = {

@@ -16,12 +16,12 @@ from pipeline.doubts import Doubt
 Stage = Callable[[Workspace], list[Doubt]]
 
 
-def _of_reading_the_times(work: Workspace) -> list[Doubt]:
-    """That a log has no places at all cannot move its response times."""
+def _reading_doubts_for_times(work: Workspace) -> list[Doubt]:
+    """The doubts on how the files were read, less those on places if the log has none: they cannot move its times."""
     return [doubt for doubt in inputs.doubts(work) if doubt.about != "places" or has_places(work)]
 
 
-OF_PERFORMANCE: Sequence[Stage] = (_of_reading_the_times, caveats.doubts, trend.doubts, times.doubts)
+OF_PERFORMANCE: Sequence[Stage] = (_reading_doubts_for_times, caveats.doubts, trend.doubts, times.doubts)
 OF_THE_LOG: Sequence[Stage] = (inputs.doubts, caveats.doubts, trend.doubts)
 OF_DATA: Sequence[Stage] = (*OF_THE_LOG, weighting.doubts, growth.doubts, routing.doubts)
 OF_PLANS: Sequence[Stage] = (

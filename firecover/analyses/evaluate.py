@@ -44,7 +44,10 @@ class Served:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """`whole_clock` is the gain on the longest clock that the log records, which is usually the yardstick's."""
+    """Service today and under the examined plan.
+
+    `whole_clock` is the gain on the longest clock that the log records, which is usually the yardstick's.
+    """
 
     outcome: Outcome
     whole_clock: Gain | None
@@ -76,7 +79,7 @@ def evaluate(work: Workspace) -> Evaluation:
     if settings.full_alarm_minutes is not None:
         alarm_s = 60 * settings.full_alarm_minutes
     place_s = [_place_seconds(work, plan) for plan in plans]
-    served = [_served(work, *each, alarm_s) for each in zip(suffixes(plans), plans, place_s, strict=True)]
+    served = [_plan_service(work, *each, alarm_s) for each in zip(suffixes(plans), plans, place_s, strict=True)]
     result = outcome(work, plans[-1])
     return Evaluation(
         result,
@@ -85,10 +88,10 @@ def evaluate(work: Workspace) -> Evaluation:
         served,
         settings.full_alarm_stations,
         alarm_s,
-        _missed(work, plans[-1], place_s[-1]),
+        _places_out_of_reach(work, plans[-1], place_s[-1]),
         _coverage_by(work, served, place_s),
         by_district(work, result),
-        *_recorded(work),
+        *_recorded_percentiles(work),
         official_agreement(work),
     )
 
@@ -103,7 +106,7 @@ def _place_seconds(work: Workspace, plan: Plan) -> Array | None:
     return np.asarray(plan.baseline.travel.seconds(plan.stations.spots, spots) + late_s)
 
 
-def _served(work: Workspace, tag: str, plan: Plan, place_s: Array | None, alarm_s: float) -> Served:
+def _plan_service(work: Workspace, tag: str, plan: Plan, place_s: Array | None, alarm_s: float) -> Served:
     full_alarm = (plan.seconds <= alarm_s).sum(axis=1) >= work.study.service.full_alarm_stations
     return Served(
         tag,
@@ -148,6 +151,7 @@ def _reach(work: Workspace, plan: Plan, place_s: Array | None) -> pd.DataFrame:
 
 
 def _coverage_by(work: Workspace, served: list[Served], place_s: list[Array | None]) -> dict[str, pd.DataFrame]:
+    """The tables of coverage by "district" and by "place_class", as far as the study has those."""
     tables = {}
     if (districts := cell_districts(work)) is not None:
         reached = {each.tag: each.plan.reached for each in served}
@@ -161,13 +165,14 @@ def _coverage_by(work: Workspace, served: list[Served], place_s: list[Array | No
 
 
 def _shares(groups: pd.Series, weight: Array, reached: dict[str, Array]) -> pd.DataFrame:
+    """For each group, its `total` weight, and the share of that which each mask in `reached` holds."""
     rows = pd.DataFrame({"total": weight, **{tag: weight * mask for tag, mask in reached.items()}})
     table = rows.groupby(np.asarray(groups)).sum()
     table[list(reached)] = table[list(reached)].div(table["total"].where(table["total"] > 0), axis=0)
     return table
 
 
-def _missed(work: Workspace, plan: Plan, place_s: Array | None) -> pd.DataFrame:
+def _places_out_of_reach(work: Workspace, plan: Plan, place_s: Array | None) -> pd.DataFrame:
     """High-risk cells and important places that are out of reach, worst first; the slowest have their route."""
     classes, area, travel = risk.risk(work).classes, city.grid(work), plan.baseline.travel
     in_top_two_classes = classes >= max(classes.max() - 1, 1)
@@ -191,7 +196,7 @@ def _missed(work: Workspace, plan: Plan, place_s: Array | None) -> pd.DataFrame:
     return table.loc[slowest_first]
 
 
-def _recorded(work: Workspace) -> tuple[str, dict[str, pd.DataFrame]]:
+def _recorded_percentiles(work: Workspace) -> tuple[str, dict[str, pd.DataFrame]]:
     """The log's clock, and its 90th percentile by class and by station."""
     log = incidents.log(work).frame if work.has("incidents") else pd.DataFrame()
     if np.isnan(clock_s(log, "arrival")).all():

@@ -62,6 +62,10 @@ class InsuranceDistances:
 
 
 def _applies(work: Workspace) -> bool:
+    """Whether to measure insurance distances: as the study says, or else for a US study with roads.
+
+    It is never done for a log without places.
+    """
     if not has_places(work):
         return False
     if (chosen := work.study.growth.insurance_distances) is not None:
@@ -72,7 +76,9 @@ def _applies(work: Workspace) -> bool:
 
 @step()
 def insurance_distances(work: Workspace) -> InsuranceDistances | None:
-    """None without stations; and unless asked for, outside the United States or without roads.
+    """The shares within each insurance distance: today, under the plan in question, and with each option.
+
+    None without stations; and unless asked for, outside the United States or without roads.
 
     Raises:
         InputError: If `growth.ladder_stations` names a station that the study lacks.
@@ -80,11 +86,11 @@ def insurance_distances(work: Workspace) -> InsuranceDistances | None:
     if not _applies(work) or not len(today(work).stations):
         return None
     work.progress("Measuring road miles")
-    (ladders, source), no_engine = _ladders(work), _marked(work, _ENGINE_HEADER, False) or []
-    roads, counted, known = routing.metres(work), _counted(work), {}
+    (ladders, source), no_engine = _ladders(work), _stations_marked(work, _ENGINE_HEADER, False) or []
+    roads, counted, known = routing.metres(work), _things_counted(work), {}
 
     def miles(stations: Stations) -> dict[str, Array]:
-        """For each kind of thing counted, point x station."""
+        """For each kind of thing counted, the road miles as a point x station array."""
         keys = list(map(tuple, stations.spots.xy))
         if new := [n for n, key in enumerate(keys) if key not in known]:
             found = {what: roads.seconds(stations.spots[new], spots) for what, (spots, _) in counted.items()}
@@ -123,7 +129,7 @@ def insurance_distances(work: Workspace) -> InsuranceDistances | None:
     )
 
 
-def _counted(work: Workspace) -> Mapping[str, tuple[Spots, Array]]:
+def _things_counted(work: Workspace) -> Mapping[str, tuple[Spots, Array]]:
     """The places and the people, each as spots and weights. Without either, the calls stand in."""
     counted, cells = {}, routing.cell_spots(work)
     if (places := city.pois(work)) is not None:
@@ -134,8 +140,11 @@ def _counted(work: Workspace) -> Mapping[str, tuple[Spots, Array]]:
     return counted or {"calls": (cells, risk.risk(work).values)}
 
 
-def _marked(work: Workspace, header: re.Pattern[str], wanted: bool) -> list[str] | None:
-    """Today's stations for which such a column of the stations file says yes, or no; None without that column."""
+def _stations_marked(work: Workspace, header: re.Pattern[str], wanted: bool) -> list[str] | None:
+    """Today's stations that the stations file marks yes, or no if not `wanted`, in the column that matches `header`.
+
+    None without such a column.
+    """
     if not work.has("stations"):
         return None
     found = inputs.required(work, "stations", "This")
@@ -146,6 +155,7 @@ def _marked(work: Workspace, header: re.Pattern[str], wanted: bool) -> list[str]
 
 
 def _ladders(work: Workspace) -> tuple[list[str], LadderSource]:
+    """The stations that have a ladder, and how that is known: from the study, the stations file or the log's units."""
     stations = today(work).stations
     if given := work.study.growth.ladder_stations:
         if unknown := set(given) - set(stations.names):
@@ -154,7 +164,7 @@ def _ladders(work: Workspace) -> tuple[list[str], LadderSource]:
                 f"are {phrases.listed(stations.names)}."
             )
         return list(given), "given"
-    if in_file := _marked(work, _LADDER_HEADER, True):
+    if in_file := _stations_marked(work, _LADDER_HEADER, True):
         return in_file, "file"
     is_career, housing = (stations.frame["kind"] == "career").to_numpy(), set()
     for unit, station in (fleet.unit_stations(work) if work.has("incidents") else {}).items():

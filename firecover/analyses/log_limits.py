@@ -26,11 +26,12 @@ _LEAST_PILE, _PILE_SHARE, _TIMES_USUAL = 10, 0.25, 5
 
 @step()
 def doubts(work: Workspace) -> list[Doubt]:
-    """A log too short or too narrow to carry yearly figures and closures."""
+    """Doubts about a log that is too short, or too much of one class, to support yearly figures and closures."""
     return [*_short_period(work), *_one_kind(work)] if work.has("incidents") else []
 
 
 def _short_period(work: Workspace) -> list[Doubt]:
+    """A doubt if the log misses a season or more, or has nearly all its calls in a few months."""
     span = incidents.span(work)
     if span.days is None:
         return []
@@ -64,6 +65,7 @@ def _months(numbers: Sequence[int]) -> str:
 
 
 def _one_kind(work: Workspace) -> list[Doubt]:
+    """A doubt if nearly all of the log is of one class."""
     kinds = np.asarray(inputs.incident_classes(work)[0])
     for kind, least in _ONE_KIND_SHARE.items():
         if (share := float((kinds == kind).mean())) >= least:
@@ -101,7 +103,7 @@ def pile_doubts(work: Workspace, plan: Plan, called: str = "") -> list[Doubt]:
 
 
 def coarse_cell_doubts(work: Workspace) -> list[Doubt]:
-    """A cell is reached or missed as a whole, which means little once it is wider than a station's reach."""
+    """A doubt if cells are wider than a station's reach: a cell is reached or missed whole, so shares are rough."""
     travel, area = work.study.travel, city.grid(work)
     reach_m = standards.limit_s(work) * travel.flat_kph / 3.6 / travel.detour
     if area.spacing_m <= reach_m:

@@ -48,13 +48,19 @@ def mapping_check(work: Workspace) -> MappingCheck:
         log = files.log(work)
     except USER_ERRORS:
         tried = files.mapped(work)
-        return MappingCheck(tried.mapping, tried.files, _counted(tried.mapping, None), None)
+        return MappingCheck(tried.mapping, tried.files, _filter_counts(tried.mapping, None), None)
     used = files.mapping(work)
-    return MappingCheck(used, log.files, _counted(used, log.dropped_counts()), log.unit_kinds)
+    return MappingCheck(used, log.files, _filter_counts(used, log.dropped_counts()), log.unit_kinds)
 
 
 def columns_for(file: FileReport, field: str, column: str) -> tuple[str, ...]:
-    """The columns that a field takes when it is given one: a time of day that starts a response needs a date too."""
+    """The columns that a field takes when it is given one: a time of day that starts a response needs a date too.
+
+    Args:
+        file: The log's file, as it was read.
+        field: The mapping's field, such as "dispatch".
+        column: The column that the user chose for it.
+    """
 
     def kind(name: str) -> str | None:
         return time_columns.kind_of(pa.array(file.samples.get(name, ()), pa.string()))
@@ -65,6 +71,7 @@ def columns_for(file: FileReport, field: str, column: str) -> tuple[str, ...]:
     return (*[name for name in in_use if kind(name) in ("date", "stamp")][:1], column)
 
 
-def _counted(mapping: LogMapping, dropped: dict[str, int] | None) -> tuple[FilterCount, ...]:
+def _filter_counts(mapping: LogMapping, dropped: dict[str, int] | None) -> tuple[FilterCount, ...]:
+    """The filters in force, each with the rows `dropped` under its reason."""
     in_force = (each for each in mapping.filters if each.leave_out or each.keep or each.first or each.last)
     return tuple(FilterCount(each, None if dropped is None else dropped.get(each.reason, 0)) for each in in_force)

@@ -143,7 +143,7 @@ class Outcome:
 
 
 def gain_of(work: Workspace, plan: Plan) -> Gain | None:
-    """The plan against today, or None where the record cannot be modelled."""
+    """What the plan gains over today in calls on time; None where the record cannot be modelled."""
     model, start = response_model(work), on_time_today(work)
     if start is None or model.on_record is None:
         return None

@@ -40,7 +40,7 @@ class TownToCome:
 
 @step()
 def town_to_come(work: Workspace) -> TownToCome | None:
-    """None without a horizon. Raises InputError as `growth.outlook` does."""
+    """The town's growth up to the horizon; None without one. Raises InputError as `growth.outlook` does."""
     if (horizon := growth.outlook(work).year) is None:
         return None
     found, rows = growth.growth(work), developments.table(work)

@@ -36,7 +36,10 @@ class PlaceKinds:
 
 @step()
 def place_kinds(work: Workspace) -> PlaceKinds | None:
-    """None without places or people, or without enough fires or rescues that have a point of their own."""
+    """How well each kind of place tells where fires and rescues are.
+
+    None without places or people, or without enough fires or rescues that have a point of their own.
+    """
     if not work.has("incidents"):
         return None
     area, amounts = city.grid(work), {}

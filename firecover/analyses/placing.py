@@ -28,7 +28,7 @@ class Placing:
 
 @step()
 def placing(work: Workspace) -> Placing | None:
-    """None unless addresses were looked up."""
+    """How the log's calls were placed, and the addresses not found; None unless addresses were looked up."""
     if (found := addresses.matches(work)) is None or (streets := directory.known_streets(work).directory) is None:
         return None
     counts = zoning.placed(work).records.frame["placed_by"].value_counts(sort=False)

@@ -49,7 +49,8 @@ class BestSites:
     doubts: list[Doubt]
 
 
-def _served(asked: Question, plan: Plan) -> float:
+def _share_served(asked: Question, plan: Plan) -> float:
+    """The share of the question's demand that the plan serves, within any capacity."""
     assert plan.solution is not None
     if asked.goal.name == "coverage" and asked.goal.capacity is not None:
         return float(plan.solution.objective / asked.weight.sum())
@@ -79,7 +80,7 @@ def _best_sites(work: Workspace, plan: Plan) -> BestSites:
         plan.solution,
         site_rows(work, asked, result),
         by_district(work, result),
-        _served(asked, plan),
+        _share_served(asked, plan),
         needless=max(goal.new - (len(plan.new) - len(plan.moved)), 0),
         is_asked=work.study.new_asked or not is_default,
         units=work.study.units,
@@ -161,13 +162,16 @@ def _curve_point(work: Workspace, asked: Question, plan: Plan) -> dict[str, floa
         after, before = measures.service_of(work, plan), measures.service_today(work, 1)
         point |= {"on_time": after.share, "calls_gained_a_year": after.calls_on_time - before.calls_on_time}
     if _curve_measure(asked.goal) == "served":
-        point["served"] = _served(asked, plan)
+        point["served"] = _share_served(asked, plan)
     return point
 
 
 @dataclass(frozen=True)
 class StationWorth:
-    """`closures` are in the order of the table's rows. `yearly` is None where the loss is in reach and not in calls."""
+    """What closing each of today's stations would lose, a row a station.
+
+    `closures` are in the order of the table's rows. `yearly` is None where the loss is in reach and not in calls.
+    """
 
     table: pd.DataFrame
     closures: list[Closure]
@@ -196,7 +200,10 @@ def station_worth(work: Workspace) -> StationWorth:
 
 
 def _recovered_m(work: Workspace, station: int) -> float:
-    """NaN where no site in its place would gain anything, or keep the goal's limits."""
+    """The metres from a station to the site that the model chooses when that station is taken away.
+
+    NaN where no site in its place would gain anything, or keep the goal's limits.
+    """
     asked = question(work)
     work.progress(f"Removing and recovering station {station + 1} of {len(asked.today_sites)}")
     if asked.goal.decides_count or asked.goal.relocates:

@@ -121,15 +121,19 @@ class _TownByYear:
         return scenario_plan(self._work, together([decided, *(option.scenario for option in options)]))
 
     def on_time(self, plan: Plan, outlook: Outlook) -> Array:
-        """Each cell's chance, with the units as busy as that year's calls make them."""
+        """Each cell's chance of being on time, with the units as busy as that year's calls make them."""
         return measures.service(self.model.grown(outlook), plan).on_time
 
     def share(self, plan: Plan, outlook: Outlook) -> float:
-        """The recorded share, plus the change that the model expects."""
+        """The share of that year's calls on time: the recorded share, plus the change that the model expects."""
         return float(np.clip(np.average(self.on_time(plan, outlook), weights=self.calls(outlook)) + self.shift, 0, 1))
 
 
 def _first_year(work: Workspace, horizon: int) -> int:
+    """The programme's first year: the study's own, or else the year after the log ends.
+
+    Without a log, it is early enough to build before the first development opens, or else before the horizon.
+    """
     settings, found = work.study.growth, growth.growth(work)
     if settings.first_year is not None:
         return settings.first_year
@@ -196,7 +200,10 @@ def programme(work: Workspace) -> Programme | None:
 
 
 def _materiality(work: Workspace) -> Materiality:
-    """The recommendation's own. Where people stand in for calls, only its share applies."""
+    """The least gain that is material, as for the recommendation.
+
+    Where people stand in for calls, only the threshold on the share applies.
+    """
     settings = work.study.options
     return Materiality(settings.material_points, settings.material_calls if work.has("incidents") else np.inf)
 
@@ -223,7 +230,10 @@ def _options(work: Workspace, town: _TownByYear, prices: PriceList) -> tuple[lis
 
 
 def _may_be_advised(work: Workspace, option: Option) -> bool:
-    """A move needs a log that can bear it, and must leave no area beyond the outer limit."""
+    """Whether an option may enter the programme.
+
+    A move may not if the log is too short or too narrow, or if it leaves an area beyond the outer limit.
+    """
     return not option.vacates or not (log_limits.doubts(work) or scoring.score(work, option.scenario).is_barred)
 
 

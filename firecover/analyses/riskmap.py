@@ -49,7 +49,7 @@ class Hottest:
 
 @dataclass(frozen=True)
 class RiskMap:
-    """`top_tenth` is the share of the risk in the riskiest tenth of the cells."""
+    """Risk by cell, with its hottest places. `top_tenth` is the share of it in the riskiest tenth of the cells."""
 
     grid: Grid
     risk: Risk
@@ -91,11 +91,15 @@ def risk_map(work: Workspace) -> RiskMap:
     """Risk by cell, with its hottest places."""
     found = risk.risk(work)
     top_tenth = float(capture(found.values, found.values, np.array([0.1]))[0])
-    return RiskMap(city.grid(work), found, top_tenth, _hottest(work, found.share), place_kinds(work))
+    return RiskMap(city.grid(work), found, top_tenth, _hottest_parts(work, found.share), place_kinds(work))
 
 
-def _hottest(work: Workspace, share: Array) -> Hottest:
-    """By district if the study has several, else by street, who responds, town or coordinates."""
+def _hottest_parts(work: Workspace, share: Array) -> Hottest:
+    """The few parts of the study area with most risk.
+
+    They are districts if the study has several; else spots named for their streets; else the areas of the stations or
+    units that respond; else spots named for towns, or known only by their coordinates.
+    """
     if found := _hottest_areas("districts", cell_districts(work), share):
         return found
     spots = _hottest_spots(work, share)
@@ -108,6 +112,7 @@ def _hottest(work: Workspace, share: Array) -> Hottest:
 
 
 def _named_for_towns(spots: Hottest) -> Hottest:
+    """The spots, named for their nearest towns if none has a name, all are near a town, and the towns differ."""
     if any(spots.names) or any(gazetteer.nearest_town_m(*point) > _IN_TOWN_M for point in spots.lonlat):
         return spots
     towns = tuple(gazetteer.near(*point).rpartition(", ")[0] for point in spots.lonlat)
@@ -125,6 +130,7 @@ def _hottest_areas(kind: Literal["districts", "stations"], names: pd.Series | No
 
 
 def _hottest_spots(work: Workspace, share: Array) -> Hottest:
+    """The few highest peaks of the smoothed risk, far enough apart that their circles do not overlap."""
     area = city.grid(work)
     radius_m = max(_SPOT_M, _SPOT_CELLS * area.spacing_m)
     around = evidence.cells(work).smooth(share, max(radius_m / 2, area.spacing_m / 2))
@@ -158,7 +164,7 @@ def factors(work: Workspace) -> Factors | None:
 
 @step()
 def patterns(work: Workspace) -> Patterns | None:
-    """None without dated incidents."""
+    """Incidents by hour, weekday and month; None without dated incidents."""
     if not work.has("incidents") or (log := incidents.log(work).frame[["call", "kind"]].dropna()).empty:
         return None
     calls, dates = pd.DatetimeIndex(log["call"]), incidents.span(work).dates

@@ -55,7 +55,7 @@ def calls_added(work: Workspace, plan: Plan) -> Array:
 
 
 def places(work: Workspace, xy: Array) -> list[str]:
-    """Planar points as people would find them: "at Main St and 5th Ave, in Riverside", or from a known landmark."""
+    """Each planar point in words: "near Main St and 5th Ave, in Riverside", or by its distance from a landmark."""
     if not len(xy):
         return []
     found = []

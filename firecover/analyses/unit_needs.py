@@ -48,6 +48,7 @@ class Calls:
 
 
 def _units_by_rule(log: pd.DataFrame) -> dict[str, pd.Series]:
+    """The `squads` and `ambulances` that each incident needs by Znidar's rule, from its class and casualties."""
     casualties = log["casualties"].fillna(0) if "casualties" in log else pd.Series(0.0, index=log.index)
     medical = log["kind"] == "ems"
     second_squad = (casualties > 0) & ~medical

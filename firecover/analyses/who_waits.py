@@ -47,7 +47,10 @@ class Fifths:
 
 @dataclass(frozen=True)
 class WhoWaits:
-    """The plan is the `plan_in_question`. `on_record` is None if "on time" only means "within reach"."""
+    """The fifths by each column, today and under the `plan_in_question`.
+
+    `on_record` is None if "on time" only means "within reach".
+    """
 
     by_column: tuple[Fifths, ...]
     changes_nothing: bool
@@ -61,7 +64,10 @@ def plan_in_question(work: Workspace) -> Plan:
 
 @step()
 def population_traits(work: Workspace) -> dict[str, tuple[Array, bool]]:
-    """The columns of the population file that describe its people; see `pipeline.further_columns.traits`."""
+    """The population file's columns that describe its people: each one's values, and whether they became shares.
+
+    See `pipeline.further_columns.traits`.
+    """
     if not work.has("population"):
         return {}
     found = inputs.required(work, "population", "This")
@@ -71,7 +77,9 @@ def population_traits(work: Workspace) -> dict[str, tuple[Array, bool]]:
 
 @step()
 def who_waits(work: Workspace) -> WhoWaits | None:
-    """None unless the population's polygons carry further columns. It counts today's people and calls.
+    """The share of calls on time in each fifth of the people, today and under the plan in question.
+
+    None unless the population's polygons carry further columns. It counts today's people and calls.
 
     Raises:
         InputError: If `growth.compare_by` names a column that cannot be used.
@@ -100,13 +108,13 @@ def who_waits(work: Workspace) -> WhoWaits | None:
             "after": land @ (by_cell * after),
         }
     )
-    totals["timed_calls"], totals["on_time"] = _recorded(work, model, shapes)
+    totals["timed_calls"], totals["on_time"] = _recorded_counts(work, model, shapes)
     found = (_fifths(name, is_share, totals.assign(value=values[rows])) for name, (values, is_share) in columns.items())
     by_column = tuple(each for each in found if len(each.table) > 1)
     return WhoWaits(by_column, plan.is_today, model.on_record) if by_column else None
 
 
-def _recorded(work: Workspace, model: ResponseModel, shapes: Array) -> tuple[Array, Array]:
+def _recorded_counts(work: Workspace, model: ResponseModel, shapes: Array) -> tuple[Array, Array]:
     """For each planar polygon, its counted calls that have a usable time, and those of them that were on time."""
     if model.on_record is None:
         return np.zeros(len(shapes)), np.zeros(len(shapes))

@@ -87,7 +87,7 @@ def _development(work: Workspace, parts: pd.DataFrame) -> NewDemand:
         if not work.has("incidents"):
             estimates.append(("people", _people_alone(work, row), row["share"]))
         elif np.isfinite(row["calls_a_year"]):
-            estimates.append(("given", _within(row["calls_a_year"], 1), row["share"]))
+            estimates.append(("given", _range_around(row["calls_a_year"], 1), row["share"]))
         else:
             for factor, amount in _amounts(work, row).items():
                 if factor == PEOPLE and (fixed := _by_rate_a_head(work, amount)) is not None:
@@ -95,7 +95,7 @@ def _development(work: Workspace, parts: pd.DataFrame) -> NewDemand:
                 else:
                     to_learn[factor] = to_learn.get(factor, 0) + amount * row["share"]
     if to_learn:
-        estimates.append(("learned", *_learned(work, name, to_learn)))
+        estimates.append(("learned", *_learned_calls(work, name, to_learn)))
     low, expected, high = np.sum([[calls.low, calls.expected, calls.high] for _, calls, _ in estimates], axis=0)
     by_cell = np.sum([calls.expected * share for _, calls, share in estimates], axis=0)
     return NewDemand(
@@ -109,17 +109,18 @@ def _development(work: Workspace, parts: pd.DataFrame) -> NewDemand:
     )
 
 
-def _within(expected: float, factor: float) -> CallRange:
+def _range_around(expected: float, factor: float) -> CallRange:
     return CallRange(expected / factor, expected, expected * factor)
 
 
 def _people_alone(work: Workspace, row: _Row) -> CallRange:
+    """A row's people, which stand in for calls without a log. Raises InputError without them or a population."""
     if np.isnan(row["people"]) or city.people(work) is None:
         raise InputError(
             f"Without a log, the development {row['name']} can only add people to a population. Give its people or "
             "homes and a file of population (--population), or give incidents (--incidents)."
         )
-    return _within(row["people"], 1)
+    return _range_around(row["people"], 1)
 
 
 def _amounts(work: Workspace, row: _Row) -> dict[str, float]:
@@ -157,12 +158,15 @@ def _places_like(work: Workspace, kind: str) -> Array:
 
 
 def _by_rate_a_head(work: Workspace, people: float) -> tuple[Basis, CallRange] | None:
-    """The calls of so many people by the user's rate, or for want of a population a usual one; None to learn them."""
+    """The basis and the calls of so many people: by the user's rate, or for want of a population a usual one.
+
+    None if they are to be learned from the town.
+    """
     if (rate := work.study.growth.calls_per_1000_people) is not None:
-        return "rate", _within(people * rate / 1000, 1)
+        return "rate", _range_around(people * rate / 1000, 1)
     if (today := city.people(work)) is not None and today.any():
         return None
-    return "assumed", _within(people * assumed_calls_per_1000(work) / 1000, _ASSUMED_RANGE_FACTOR)
+    return "assumed", _range_around(people * assumed_calls_per_1000(work) / 1000, _ASSUMED_RANGE_FACTOR)
 
 
 def assumed_calls_per_1000(work: Workspace) -> float:
@@ -172,7 +176,7 @@ def assumed_calls_per_1000(work: Workspace) -> float:
     return USUAL_FIRES_PER_1000 * len(kinds) / fires if fires >= _FEWEST_FIRES else USUAL_CALLS_PER_1000
 
 
-def _learned(work: Workspace, name: str, planned: Mapping[str, Array]) -> tuple[CallRange, Array]:
+def _learned_calls(work: Workspace, name: str, planned: Mapping[str, Array]) -> tuple[CallRange, Array]:
     """The calls a year of the planned people and places, and each cell's share of them."""
     try:
         model = _call_model(work, tuple(sorted(factor.removesuffix(" places") for factor in planned.keys() - {PEOPLE})))
@@ -189,8 +193,10 @@ def _learned(work: Workspace, name: str, planned: Mapping[str, Array]) -> tuple[
 
 @step(slots=3)
 def _call_model(work: Workspace, kinds: tuple[str, ...]) -> CallModel:
-    """Learned from the people and these kinds of place. The calls of other places go with the people, as new housing
-    brings its own shops and schools; without a population, those places stand in for it.
+    """The model of calls by cell, learned from the people and these kinds of place.
+
+    The calls of other places go with the people, as new housing brings its own shops and schools; without a
+    population, those places stand in for it.
     """
     area, people, places = city.grid(work), city.people(work), city.pois(work)
     factors = {f"{kind} places": _places_like(work, kind) for kind in kinds}

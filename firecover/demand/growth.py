@@ -54,13 +54,13 @@ class Outlook:
         return self.factor + float(self.added.sum())
 
     def grown(self, by_cell: Array) -> Array:
-        """Yearly amounts of the log, with a row for each cell, as they will be. New calls have the log's mix."""
+        """The log's yearly amounts, a row a cell, grown to this year. The developments' calls have the log's mix."""
         if self.is_today:
             return by_cell
         return np.asarray(self.factor * by_cell + np.multiply.outer(self.added, by_cell.sum(axis=0)))
 
     def drawn(self, calls: int, seed: int) -> tuple[Array, Array]:
-        """The year's calls, made from a log of so many.
+        """A random draw of the year's calls from a log that has `calls` rows.
 
         Returns:
             Rows of the log, in order, some perhaps repeated; and the cell to which each is moved, or -1 if it stays.
@@ -120,17 +120,17 @@ def growth(work: Workspace) -> Growth:
             raise InputError("Growth in calls needs a log to grow. Give incidents, or clear growth.percent_a_year.")
         residents = city.people(work)
         today = 1.0 if residents is None else max(float(residents.sum()), 1.0)
-        return Growth(_around(0, 0), "none", 0, None, today, new_demand(work), cells)
+        return Growth(_rates_around(0, 0), "none", 0, None, today, new_demand(work), cells)
     span, trend = incidents.span(work), call_trend(work)
     if trend is None or not span.years:
         raise InputError(
             "A horizon needs a log with dates, to count the years and the yearly calls from. Say which column holds "
             "the time of the call, or clear the horizon."
         )
-    rates = _around(0, RATE_MARGIN)
+    rates = _rates_around(0, RATE_MARGIN)
     source: Literal["given", "trend", "none"] = "none"
     if percent is not None:
-        rates, source = _around(percent / 100, RATE_MARGIN), "given"
+        rates, source = _rates_around(percent / 100, RATE_MARGIN), "given"
     elif trend.growth_a_year is not None and trend.growth_range is not None:
         low, high = trend.growth_range
         rates, source = {"low": low, "expected": trend.growth_a_year, "high": high}, "trend"
@@ -138,7 +138,7 @@ def growth(work: Workspace) -> Growth:
     return Growth(rates, source, trend.middle_year, last_year, logged_calls, new_demand(work), cells)
 
 
-def _around(rate: float, margin: float) -> dict[GrowthCase, float]:
+def _rates_around(rate: float, margin: float) -> dict[GrowthCase, float]:
     return {"low": rate - margin, "expected": rate, "high": rate + margin}
 
 
@@ -171,7 +171,7 @@ def people(work: Workspace) -> Array | None:
 
 @step()
 def doubts(work: Workspace) -> list[Doubt]:
-    """Growth that is given but not counted, that rests on a guess, or that may be counted twice."""
+    """Doubts about growth that is given but not counted, that rests on a guess, or that may be counted twice."""
     if (horizon := work.study.horizon) is None:
         rows = developments.table(work)
         if (rows is None or rows["is_example"].all()) and not work.study.growth.percent_a_year:

@@ -19,6 +19,11 @@ _YEAR_SLACK = 0.1
 def later_periods(work: Workspace, past: History, most: int) -> tuple[list[float], str]:
     """Where up to `most` test periods begin, and their description: whole years if possible, else the last quarter.
 
+    Args:
+        work: The study.
+        past: Its log. The periods begin at values of `past.position`, which runs from 0 to 1.
+        most: The greatest number of periods.
+
     Raises:
         InputError: If the incidents are too few, or nearly all have one date.
     """

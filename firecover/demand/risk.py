@@ -33,7 +33,7 @@ _ALL_SEASONS = 0.9
 
 @dataclass(frozen=True)
 class Risk:
-    """`values` are in `unit`s a cell, in the horizon `year` if there is one.
+    """Risk by cell: `values` are in `unit`s a cell, in the horizon `year` if there is one.
 
     `fitted` is None where no incident log stands behind them.
     """
@@ -134,7 +134,13 @@ def _from_log(work: Workspace) -> Risk:
 
 @step(slots=8)
 def fitted(work: Workspace, model: str, cut: float | None) -> Forecast:
-    """A model fitted to the log before a position in it, or with None to the whole. Every analysis shares these."""
+    """A risk model fitted to the log. Every analysis shares these.
+
+    Args:
+        work: The study.
+        model: The model's name, as in the setting `risk_model`.
+        cut: A position in the log, from 0 to 1: only incidents before it are used. With None, all are.
+    """
     return _fitted_to(work, _Evidence(history(work)), model, cut)
 
 
@@ -164,17 +170,20 @@ def _fitted_to(work: Workspace, evidence: _Evidence, model: str, cut: float | No
 
 
 def earlier(work: Workspace, cut: float) -> Array:
-    """The study's risk as the incidents before a position in the log would have given it, without any growth."""
+    """The study's risk from the incidents before `cut`, a position in the log from 0 to 1, without any growth."""
     return scale(work)(fitted(work, work.study.risk_model, cut).share)
 
 
 def later(work: Workspace, cut: float) -> Array:
-    """The incidents from a position in the log onwards, by cell, weighted as risk is."""
+    """The incidents from `cut`, a position in the log from 0 to 1, onwards: by cell, weighted as risk is."""
     return np.asarray(history(work).counts(cut) * _place_multiplier(work))
 
 
 def resampled(work: Workspace, number: int) -> Array:
-    """The study's risk for a seeded bootstrap sample of the log. The tuning is kept, so it takes milliseconds."""
+    """The study's risk for the bootstrap sample of the log that `number` seeds.
+
+    The tuning is kept, so it takes milliseconds.
+    """
     return growth.outlook(work).grown(scale(work)(_predictor(work)(history(work).resampled(number))))
 
 

@@ -31,7 +31,7 @@ def _kinds(work: Workspace) -> pd.Series:
 
 @step(slots=4)
 def chosen_weighting(work: Workspace) -> str:
-    """The study's own, or else fire and rescue, or else, where the log has neither, all."""
+    """The study's weighting, or else "emergency" (fire and rescue), or else, where the log has neither, "all"."""
     if work.study.weighting:
         return work.study.weighting
     return _usual_weighting(_kinds(work)) if work.has("incidents") else "all"
@@ -81,7 +81,7 @@ def incident_weights(work: Workspace) -> Array:
 
 
 def fallback_notes(work: Workspace) -> list[str]:
-    """Says so when all incidents are counted for want of fires and rescues."""
+    """A note if all incidents are counted for want of fires and rescues."""
     if work.study.weighting or chosen_weighting(work) != "all":
         return []
     said = "The log has no incidents recognised as fire or rescue, so all incidents are counted"
@@ -92,7 +92,7 @@ def fallback_notes(work: Workspace) -> list[str]:
 
 @step()
 def doubts(work: Workspace) -> list[Doubt]:
-    """A default weighting that rests on a sliver of the log, or a class that only part of the log records."""
+    """Doubts about a default weighting that counts very little of the log, or a class that only part of it records."""
     if not work.has("incidents"):
         return []
     kinds, chosen = _kinds(work), chosen_weighting(work)
@@ -111,6 +111,7 @@ def doubts(work: Workspace) -> list[Doubt]:
 
 
 def _partly_recorded(work: Workspace, kinds: pd.Series, classes: tuple[str, ...]) -> list[Doubt]:
+    """A doubt for each of these classes that a log of several files all but lacks in some years."""
     log, span = inputs.required(work, "incidents", "This"), incidents.span(work)
     years = round(span.years or 0)
     if len(log.files) == 1 or years < 2:

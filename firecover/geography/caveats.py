@@ -24,7 +24,7 @@ def cell_width(work: Workspace) -> str:
 
 
 def cell_notes(work: Workspace) -> list[str]:
-    """Which cells were chosen, where the study left that open."""
+    """Notes on the number and size of the cells, unless the study sets the resolution itself."""
     if work.study.resolution is not None:
         return []
     area = grid(work)
@@ -53,7 +53,7 @@ def outside_notes(work: Workspace) -> list[str]:
 
 
 def doubts(work: Workspace) -> list[Doubt]:
-    """Many incidents outside the boundary, and what is doubtful in the time that the log covers."""
+    """Doubts about many incidents outside the boundary, and about the time that the log covers."""
     if not work.has("incidents"):
         return []
     frame = inputs.required(work, "incidents", "This").frame

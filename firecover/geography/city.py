@@ -87,6 +87,6 @@ def planar_areas(work: Workspace, role: str) -> Array | None:
 
 
 def zone(work: Workspace, role: str) -> Any:
-    """All of one file's polygons as one planar shape, or None."""
+    """All the polygons of the file of this role as one planar shape; None without the file."""
     shapes = planar_areas(work, role)
     return None if shapes is None else shapely.union_all(shapes)

@@ -37,7 +37,7 @@ def day(when_s: float) -> str:
 
 
 def span_notes(covered: Span) -> list[str]:
-    """What a span leaves out."""
+    """Notes on what a span leaves out: stray dates and gaps."""
     notes = []
     if covered.strays:
         notes.append(
@@ -51,7 +51,7 @@ def span_notes(covered: Span) -> list[str]:
 
 
 def span_doubts(work: Workspace) -> list[Doubt]:
-    """Many stray dates, or much time that could be either a gap or a quiet spell."""
+    """Doubts about many stray dates, or much time that could be either a gap or a quiet spell."""
     covered, incidents = span(work), len(inputs.required(work, "incidents", "This").frame)
     found = []
     if covered.strays > _DOUBTFUL_STRAYS * incidents:

@@ -50,7 +50,7 @@ class Spread:
 
 @step()
 def spread(work: Workspace) -> Spread | None:
-    """None when every incident has a point of its own."""
+    """How each zone's incidents are divided among its cells; None if no incident was placed by its zone."""
     if (zones := zoning.placed(work).zones) is None:
         return None
     grid = city.grid(work)

@@ -65,7 +65,7 @@ def call_trend(work: Workspace) -> CallTrend | None:
 
 
 def doubts(work: Workspace) -> list[Doubt]:
-    """Years that seem only part recorded, where they lower the yearly figures."""
+    """A doubt if years that seem only part recorded lower the yearly figures."""
     if not work.has("incidents") or (found := call_trend(work)) is None or not found.part_recorded:
         return []
     whole = float(found.years["calls"].mean())

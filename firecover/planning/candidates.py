@@ -28,7 +28,10 @@ _ROAD_WITHIN_M = 100
 
 @dataclass(frozen=True)
 class Candidates:
-    """`committed` marks the sites that are built whatever the plan; `priced` says whether any has its own `cost`."""
+    """The sites at which a station may be built.
+
+    `committed` marks the sites that are built whatever the plan; `priced` says whether any has its own `cost`.
+    """
 
     sites: Stations
     committed: Array
@@ -41,7 +44,7 @@ class Candidates:
 @step()
 def candidates(work: Workspace) -> Candidates:
     """The user's list, or junctions, or the cells that have a road; less those on excluded land."""
-    sites, notes = _offered(work)
+    sites, notes = _offered_sites(work)
     committed, excluded = marked_fixed(sites), on_excluded_land(work, sites.spots.xy)
     warnings = []
     if (committed & excluded).any():
@@ -75,26 +78,27 @@ def on_excluded_land(work: Workspace, xy: Array) -> Array:
     return np.asarray(shapely.intersects_xy(excluded, *xy.T))
 
 
-def _offered(work: Workspace) -> tuple[Stations, list[str]]:
+def _offered_sites(work: Workspace) -> tuple[Stations, list[str]]:
+    """The candidate sites before excluded land is taken out, and the notes on them."""
     if work.has("candidates"):
         sites = fleet.stations(work, "candidates")
         return sites, list(sites.notes)
     if work.study.siting.sites == "junctions":
-        return _at(work, _junctions(work)), []
+        return _new_stations_at(work, _junctions(work)), []
     area, spots = city.grid(work), routing.cell_spots(work)
     near_m = max(_ROAD_WITHIN_SPACINGS * spacing_m(area.resolution), _ROAD_WITHIN_M)
     cells = np.flatnonzero((spots.link >= 0) & (spots.snap_m <= near_m))
     if work.study.siting.sites == "cells" or len(cells) <= _MOST_CELLS:
-        return _at(work, spots[cells]), []
-    kept = _thinned(work, cells)
+        return _new_stations_at(work, spots[cells]), []
+    kept = _thinned_cells(work, cells)
     note = (
         f"Sites were chosen among {len(kept):,} of the {len(cells):,} cells: the busiest of each small neighbourhood. "
         'Set siting.sites = "cells" to try them all.'
     )
-    return _at(work, spots[kept]), [note]
+    return _new_stations_at(work, spots[kept]), [note]
 
 
-def _thinned(work: Workspace, cells: Array) -> Array:
+def _thinned_cells(work: Workspace, cells: Array) -> Array:
     """The busiest cell of each square, with squares just large enough that few enough are left.
 
     Every call counts, whatever the weighting, so that plans for different weightings share their candidates.
@@ -120,7 +124,8 @@ def _junctions(work: Workspace) -> Spots:
     return spots[spots.snap_m < 1]
 
 
-def _at(work: Workspace, spots: Spots) -> Stations:
+def _new_stations_at(work: Workspace, spots: Spots) -> Stations:
+    """Unnamed new stations at these spots."""
     lon, lat = city.grid(work).plane.lonlat(spots.xy)
     table = pd.DataFrame({"name": "", "lon": lon.round(6), "lat": lat.round(6)})
     return Stations(staffing.completed(work, table).assign(new=True), spots)

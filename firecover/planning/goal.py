@@ -28,7 +28,7 @@ _AIMS: dict[GoalName, str] = {
 
 @dataclass(frozen=True)
 class Goal:
-    """`new` counts new stations, unless a `budget` or the fewest-stations goal decides that."""
+    """A plan's aim and limits. `new` counts new stations, unless a `budget` or the "fewest" goal decides that."""
 
     name: GoalName
     new: int
@@ -77,9 +77,14 @@ class Goal:
 
 
 def goal_of(work: Workspace, *, priced: bool) -> Goal:
-    """The study's goal. Raises InputError for a limit that the goal cannot keep."""
+    """The study's goal. Raises InputError for a limit that the goal cannot keep.
+
+    Args:
+        work: The study.
+        priced: Whether the candidates have costs of their own.
+    """
     settings, limits = work.study.siting, _limits_set(work)
-    name = _automatic(work, limits) if settings.goal == "auto" else settings.goal
+    name = _automatic_goal(work, limits) if settings.goal == "auto" else settings.goal
     _refuse_unsupported(work, name, limits)
     fewest = name == "fewest"
     return Goal(
@@ -103,7 +108,8 @@ def _limits_set(work: Workspace) -> set[str]:
     return counts | amounts
 
 
-def _automatic(work: Workspace, limits: set[str]) -> GoalName:
+def _automatic_goal(work: Workspace, limits: set[str]) -> GoalName:
+    """The goal for "auto": calls on time if the record is modelled and limits and demand allow it, else coverage."""
     on_time_fits = limits <= _SUPPORTED["on_time"] and work.study.siting.demand == "cells"
     return "on_time" if on_time_fits and response_model(work).on_record else "coverage"
 

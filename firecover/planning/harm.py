@@ -82,7 +82,10 @@ class _FirstDueAreas:
         return np.flatnonzero(np.isfinite(behind_s) & (behind_s == behind_s.min()))
 
     def hit(self, station: int, after_s: Array, slower: Array | None = None) -> AreaHit:
-        """A station's area with these mean times. `slower` marks the cells that lose, if the plan also builds."""
+        """What happens to a station's area if its cells' mean times become `after_s`.
+
+        `slower` marks the cells that lose, if the plan also builds.
+        """
         cells, is_part = self.cells(station), False
         if not len(cells):
             return AreaHit(self.names[station], False, np.inf, np.inf, np.inf, beyond=False, barred=False)
@@ -128,6 +131,7 @@ def _first_due_areas(work: Workspace) -> _FirstDueAreas:
 
 
 def _hits(work: Workspace, plan: Plan) -> list[AreaHit]:
+    """What the plan does to the area of each station that it closes or moves."""
     if not len(plan.closing):
         return []
     after_s = measures.service_of(work, plan).mean_s if len(plan.stations) else np.full(len(plan.first_s), np.inf)

@@ -44,7 +44,7 @@ def service(model: ResponseModel, plan: Plan, *, growth: float = 1) -> Service:
 
 @step(slots=3)
 def service_today(work: Workspace, growth: float) -> Service:
-    """What today's stations give, with so many times today's calls."""
+    """Calls on time with today's stations, and `growth` times today's calls."""
     return service(response_model(work), today(work), growth=growth)
 
 
@@ -68,7 +68,10 @@ def _service_of(work: Workspace, same: _SamePlan) -> Service:
 
 
 def service_of(work: Workspace, plan: Plan) -> Service:
-    """What a plan gives with today's calls. It is computed once, whether it comes as a plan, an option or a what-if."""
+    """Calls on time under a plan, with today's calls.
+
+    It is computed once, whether the plan comes as a plan, an option or a what-if.
+    """
     return service_today(work, 1) if plan.is_today else _service_of(work, _SamePlan.of(plan))
 
 

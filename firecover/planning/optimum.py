@@ -24,7 +24,7 @@ _MOST_REPEATS = 6
 
 
 def answer(work: Workspace, asked: Question, *, prove: bool = True) -> Plan:
-    """`solve`, with an impossible request explained: what cannot be served, and a limit that would work.
+    """The plan that `solve` gives. If there is none, InputError says what cannot be served, and a limit that would do.
 
     Unless the study allows it, no station is closed or moved if that leaves an area beyond the outer limit. Where no
     plan was found that avoids it, the plan that ignores the limit is returned, and its `worst_hit` is barred.
@@ -91,6 +91,7 @@ def optimum(work: Workspace) -> Plan:
 
 
 def _why_not(work: Workspace, asked: Question, error: NoSuchPlanError) -> str:
+    """The message for a question that has no plan: what cannot be served, and the remedy."""
     reason = error.reason
     if reason.least_limit is None:
         said = f"The stations cannot carry a load of {asked.weight[error.rows].sum():,.0f}."
@@ -109,7 +110,10 @@ def _why_not(work: Workspace, asked: Question, error: NoSuchPlanError) -> str:
 
 
 def _workable_limit_s(work: Workspace, asked: Question, rows: Array) -> float:
-    """The question's trips stop at the limit that failed, so this looks further. Inf where none is found."""
+    """A travel limit under which a plan would exist; inf where none is found.
+
+    The question's trips stop at the limit that failed, so this times longer ones.
+    """
     goal, travel_s = asked.goal, trips(work, np.inf)[rows]
     best_s = arrays.nearest(travel_s, np.r_[asked.given_sites, asked.free_sites])
     if goal.name == "fewest":

@@ -129,7 +129,10 @@ class Plan:
 
     @property
     def turnout_saved_s(self) -> float | Array:
-        """The seconds saved on each turnout: one number, or one for each open station. A crew that moves keeps its."""
+        """The seconds saved on each turnout: one number, or one for each open station.
+
+        A crew that moves keeps its saving.
+        """
         if not self.turnout_factors:
             return self.faster_turnout_s
         origin = {site: station for station, site in self.moved.items()}

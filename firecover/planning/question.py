@@ -85,7 +85,7 @@ class Question:
 
     @functools.cached_property
     def judged_s(self) -> arrays.Matrix:
-        """`travel_s`, with each trip on the side of `limit_s` that its own zone's limit puts it."""
+        """`travel_s`, adjusted so that the one cutoff `limit_s` judges each trip as its own zone's limit would."""
         own_limit_s = self.baseline.limit_s[self.demand.cell]
         if (own_limit_s == self.limit_s).all():
             return self.travel_s
@@ -252,6 +252,7 @@ def _horizon_s(work: Workspace, goal: Goal) -> float:
 
 
 def _chances(work: Workspace, goal: Goal, travel_s: arrays.Matrix) -> tuple[arrays.Matrix | None, Array | None]:
+    """A question's `chance` and `busy`; both None for a goal that does not count calls on time."""
     if goal.name == "on_time":
         return _chances_with_busy_units(work)
     if goal.name == "gradual":
@@ -265,6 +266,7 @@ def _chance_within(work: Workspace, travel_s: Array) -> Array:
 
 @step()
 def _chances_with_busy_units(work: Workspace) -> tuple[arrays.Matrix, Array]:
+    """The demand x site chances of being on time, and the share of the time that each site has no unit free."""
     model, sites = timing.response_model(work), _sites(work)
     work.progress("Working out each site's chance of being on time")
     return model.chance(sites), model.busy(sites)

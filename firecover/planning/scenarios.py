@@ -25,8 +25,8 @@ def scenario_plan(work: Workspace, scenario: Scenario) -> Plan:
     """Today, changed as the scenario says. Raises InputError for a station that does not exist or may not change."""
     start = today(work)
     _refuse_unknown(start.standing, scenario)
-    standing, moving = _restaffed(work, start.standing, scenario), [move.station for move in scenario.move]
-    added = _built(work, scenario.add, scenario.move)
+    standing, moving = _restaffed_stations(work, start.standing, scenario), [move.station for move in scenario.move]
+    added = _added_stations(work, scenario.add, scenario.move)
     vacated, purpose = [*scenario.close, *moving], f"The scenario {scenario.name}"
     plan = replace(
         _with_added(work, scenario.name, added),
@@ -40,7 +40,8 @@ def scenario_plan(work: Workspace, scenario: Scenario) -> Plan:
 
 
 @step(slots=6)  # packages of options build on the same few sites again and again
-def _built(work: Workspace, add: tuple[tuple[float, float], ...], moves: tuple[Move, ...]) -> Stations:
+def _added_stations(work: Workspace, add: tuple[tuple[float, float], ...], moves: tuple[Move, ...]) -> Stations:
+    """The stations that a scenario builds: its new ones, then the new places of those that move."""
     table = pd.DataFrame([*add, *(move.to for move in moves)], columns=["lat", "lon"], dtype=float)
     names = [*(f"Yours {n + 1}" for n in range(len(add))), *(f"{move.station}, moved" for move in moves)]
     sites = fleet.placed(work, table.assign(name=names), new=True)
@@ -48,7 +49,7 @@ def _built(work: Workspace, add: tuple[tuple[float, float], ...], moves: tuple[M
 
 
 def _on_cell_centres(work: Workspace, sites: Stations) -> Stations:
-    """Sites that are a cell's centre but for the rounding of their degrees stand on it, as the plan's own do."""
+    """The sites, with any that misses a cell's centre only by rounding moved onto it, where a plan's own stand."""
     centres = routing.cell_spots(work)
     spots = sites.spots[:0]
     for number, cell in enumerate(city.grid(work).locate(sites.frame["lon"].to_numpy(), sites.frame["lat"].to_numpy())):
@@ -82,7 +83,8 @@ def _refuse_unknown(stations: Stations, scenario: Scenario) -> None:
         )
 
 
-def _restaffed(work: Workspace, stations: Stations, scenario: Scenario) -> Stations:
+def _restaffed_stations(work: Workspace, stations: Stations, scenario: Scenario) -> Stations:
+    """The stations with the scenario's added units, career crews and undelayed aid."""
     if not (scenario.units or scenario.peak_units or scenario.staff or scenario.aid):
         return stations
     frame = stations.frame.copy()

@@ -71,7 +71,10 @@ def plan_of(question: Question, sites: Sites, name: str = "Plan") -> Plan:
 
 
 def _shortest_moves(plan: Plan, count: int) -> dict[str, str]:
-    """The solver only closes and opens sites. This says which closed station goes to which new site."""
+    """The `count` shortest moves, from the name of a closed station to that of its new site.
+
+    The solver only closes and opens sites, so they are paired here.
+    """
     if count <= 0:
         return {}
     old, new = plan.closed, plan.new
@@ -81,6 +84,7 @@ def _shortest_moves(plan: Plan, count: int) -> dict[str, str]:
 
 
 def _solution(question: Question, rows: Array, prove: bool) -> Solution:
+    """The solver's answer for the question's goal, on these `rows` of its demand."""
     goal, weight = question.goal, question.weight[rows]
     common: dict[str, Any] = {
         "fixed": question.given_sites,
@@ -123,7 +127,7 @@ def _solution(question: Question, rows: Array, prove: bool) -> Solution:
 def _build_order(question: Question, standing: Array, added: Array) -> Array:
     """The added sites, each the one that adds most to those before it."""
     order, waiting = list(range(len(standing))), list(range(len(standing), len(standing) + len(added)))
-    narrow = _near(_among(question, np.r_[standing, added]), waiting)
+    narrow = _cut_to_demand_near(_cut_to_sites(question, np.r_[standing, added]), waiting)
     while len(waiting) > 1:
         best = max(waiting, key=lambda site: narrow.share([*order, site]))
         order.append(best)
@@ -131,7 +135,7 @@ def _build_order(question: Question, standing: Array, added: Array) -> Array:
     return np.asarray(added[np.array([*order[len(standing) :], *waiting], dtype=int) - len(standing)])
 
 
-def _among(question: Question, sites: Array) -> Question:
+def _cut_to_sites(question: Question, sites: Array) -> Question:
     """The question cut down to a few sites, numbered from 0, so that scoring sets of them is quick."""
     if question.chance is None or question.busy is None:
         return replace(question, travel_s=question.travel_s[:, sites])
@@ -140,8 +144,11 @@ def _among(question: Question, sites: Array) -> Question:
     )
 
 
-def _near(question: Question, sites: Sites) -> Question:
-    """The question with chances only where these sites have one. It is quicker, and they gain as much in it."""
+def _cut_to_demand_near(question: Question, sites: Sites) -> Question:
+    """The question with chances kept only for the demand that these sites can serve.
+
+    It is quicker to score, and these sites gain as much in it.
+    """
     if question.chance is None:
         return question
     is_near = arrays.reach_count(question.chance, sites) > 0
@@ -154,10 +161,10 @@ def _without_idle_sites(question: Question, rows: Array, solution: Solution) -> 
     if goal.name == "fewest" or goal.capacity is not None:
         return solution  # the first never opens a spare site; under a capacity, any site may carry load
     sites = np.array(solution.sites, dtype=int)
-    narrow, is_open = _among(question, sites), np.ones(len(sites), dtype=bool)
+    narrow, is_open = _cut_to_sites(question, sites), np.ones(len(sites), dtype=bool)
     chosen = np.flatnonzero(np.isin(sites, question.free_sites))
     negligible = NO_GAIN * abs(_worth(narrow, rows, is_open))
-    narrow = _near(narrow, chosen)
+    narrow = _cut_to_demand_near(narrow, chosen)
     full = _worth(narrow, rows, is_open)
     spare = len(sites) if goal.budget is not None else goal.new  # the others are where stations move to
     for site in chosen[::-1]:

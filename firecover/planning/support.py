@@ -32,7 +32,10 @@ _MOST_STANDARD_ERRORS = 4
 
 @dataclass(frozen=True)
 class Support:
-    """`share` of the samples put the best site within `radius_m` of this one. It is NaN if nothing can be resampled."""
+    """A site's support: the `share` of the samples that put the best site within `radius_m` of it.
+
+    The share is NaN if nothing can be resampled.
+    """
 
     share: float
     radius_m: float
@@ -64,6 +67,7 @@ def supports(work: Workspace, asked: Question, plan: Plan) -> list[Support]:
 
 
 def _radius_m(work: Workspace, plan: Plan, number: int) -> float:
+    """The radius of an added site's area: half its reach, at least a cell or so, rounded up to 100 m."""
     area = city.grid(work)
     in_reach = plan.seconds[:, len(plan.kept) + number] <= plan.baseline.limit_s
     metres = np.linalg.norm(area.xy[in_reach] - plan.added.spots.xy[number], axis=1)

@@ -56,11 +56,13 @@ def what_would_place(work: Workspace) -> str:
     if known.directory is None:
         needs = f"{log.name} has addresses but no coordinates. They are placed on this machine, from a map of streets."
         return " ".join((needs, *known.failures, _GIVE_STREETS))
-    return " ".join((_misfit(work) or f"No address of {log.name} could be placed. {_remedy(work)}", *known.failures))
+    return " ".join(
+        (_wrong_town_message(work) or f"No address of {log.name} could be placed. {_remedy(work)}", *known.failures)
+    )
 
 
-def _misfit(work: Workspace) -> str:
-    """What to say if the streets are another town's; otherwise blank."""
+def _wrong_town_message(work: Workspace) -> str:
+    """The message for streets that seem to be another town's; blank if they fit the log, or are trusted."""
     found, streets = matches(work), directory.known_streets(work).directory
     if found is None or streets is None or not found.fit < LEAST_FIT or work.study.placing.trust_streets:
         return ""
@@ -87,7 +89,7 @@ def remarks(work: Workspace, placed_by: pd.Categorical) -> Remarks:
     if (found := matches(work)) is None:
         said.notes.append(f"Some calls have an address but no coordinates. {_GIVE_STREETS}")
         return said
-    if misfit := _misfit(work):
+    if misfit := _wrong_town_message(work):
         said.doubts.append(Doubt("places", misfit, STREETS_SETTING))
         return said
     total, by_address, lost = len(placed_by), placed_by.isin(WAYS), np.asarray(placed_by.isna())
@@ -117,12 +119,14 @@ def remarks(work: Workspace, placed_by: pd.Categorical) -> Remarks:
 
 
 def _part(count: int, total: int) -> str:
+    """So many of all the calls, and their share, in words."""
     share = count / total
     percent = "under 1%" if share < 0.01 else "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
     return f"{count:,} of {phrases.plural(total, 'call')} ({percent})"
 
 
 def _worst_hit(log: pd.DataFrame, lost: Array) -> str | None:
+    """In words, the class, type, kind of road or area on which the `lost` calls fall most; None if on none."""
     on_highway = pd.Categorical.from_codes(np.where(matching.on_highway(log), 0, -1), pd.Index(["highway"]))
     groups = {"class": classify(log[["type"]], {})[0], "type": log["type"].array, "kind of road": on_highway}
     return losses.worst_hit(lost, groups | {name: log[field].array for field, name in _AREAS.items() if field in log})

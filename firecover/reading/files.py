@@ -37,6 +37,7 @@ def given_mapping(work: Workspace) -> LogMapping | None:
 
 
 def _log_reading(work: Workspace) -> tuple[list[Source], Reading]:
+    """The log's files, and the settings by which they are read. Raises InputError without a log."""
     sources, settings = work.sources("incidents"), work.study.reading
     if not sources:
         raise missing("incidents", "This")
@@ -64,7 +65,7 @@ def mapped(work: Workspace) -> Mapped:
 
 
 def values_of(work: Workspace, column: str) -> "pd.Series[int]":
-    """The sampled rows of the log that have each value of a column, commonest first."""
+    """How many of the log's sampled rows have each value of a column, commonest first."""
     samples = [item.sample for item in mapped(work).opened if column in item.sample.cells]
     values = [value for sample in samples for value in sample.text(column).to_pylist()]
     return pd.Series(values, dtype="str").value_counts()
@@ -90,6 +91,7 @@ def mapping(work: Workspace) -> LogMapping:
 
 
 def read(work: Workspace, role: str, sources: list[Source]) -> Records:
+    """These sources as the records of one role, by that role's reader. For "incidents" it is the study's own log."""
     if role == "incidents":
         return log(work) if work.has("districts") else only_placed(log(work))
     settings, reading = work.study.reading, _reading(work, role)

@@ -33,7 +33,12 @@ def records(work: Workspace, role: str) -> Records | None:
 
 
 def header(work: Workspace, role: str) -> tuple[list[str], list[str], Roles]:
-    """A role's column names, the parts that columns can play, and who plays which now (as far as is known)."""
+    """A role's column names, the fields that a column can fill, and each field's columns as far as they are known.
+
+    Args:
+        work: The study.
+        role: The kind of file, such as "incidents" or "roads".
+    """
     if role == "incidents":
         with contextlib.suppress(InputError):
             reports = files.mapped(work).files
@@ -66,7 +71,13 @@ def frame(work: Workspace, role: str) -> pd.DataFrame | None:
 
 
 def required(work: Workspace, role: str, purpose: str) -> Records:
-    """The records of the file of this role. Without one, raises InputError, which says that `purpose` needs it."""
+    """The records of the file of this role. Without one, raises InputError, which says that `purpose` needs it.
+
+    Args:
+        work: The study.
+        role: The kind of file, such as "incidents" or "stations".
+        purpose: The subject of the error's sentence, such as "Comparing options".
+    """
     found = records(work, role)
     if found is None:
         raise files.missing(role, purpose)
@@ -87,7 +98,10 @@ def call_seconds(log: pd.DataFrame) -> Any:
 
 @step(slots=3)
 def areas(work: Workspace, role: str) -> pd.DataFrame | None:
-    """One row a name: `name`, `shape`, and `brigade` if the file has it."""
+    """The polygons of this role, merged into one row a name: `name`, `shape`, and `brigade` if the file has it.
+
+    None without the file.
+    """
     table = frame(work, role)
     if table is None:
         return None

@@ -51,7 +51,7 @@ def _bounds(work: Workspace) -> Box:
 
 
 @step(slots=2)
-def _downloaded(work: Workspace, layer: Layer) -> Download | str:
+def _downloaded_layer(work: Workspace, layer: Layer) -> Download | str:
     """A layer, or why there is none. A failure holds for this run, so that it is not retried at every use."""
     try:
         found = download(_bounds(work), layer, refresh=work.study.travel.refresh_osm, progress=work.progress)
@@ -70,7 +70,7 @@ def _delivery(work: Workspace, role: str) -> _Delivery:
     def doubt(message: str, setting: str) -> Doubt:
         return Doubt("stations" if role == "stations" else "roads", message, setting)
 
-    found = _downloaded(work, _LAYERS[role])
+    found = _downloaded_layer(work, _LAYERS[role])
     if isinstance(found, str):
         message = f"No {things} could be downloaded from OpenStreetMap: {found}. So {consequence}."
         return _Delivery(None, doubt(f"{message} Try again, or give {remedy}.", "osm"))

@@ -60,7 +60,7 @@ def located(work: Workspace, role: str) -> Records | None:
 
 
 def has_places(work: Workspace) -> bool:
-    """False when the study has a log and none of its calls could be placed."""
+    """Whether some call of the log has a place. It is True too for a study without a log."""
     return not (work.has("incidents") and placed(work).remedy)
 
 
@@ -72,7 +72,7 @@ def require_places(work: Workspace) -> None:
 
 @step()
 def placed(work: Workspace) -> Placed:
-    """The study's log."""
+    """The study's log, with each call placed by its own point, or else by its address, or else by its zone."""
     found = files.log(work)
     lon, lat = (found.frame[axis].to_numpy(copy=True) for axis in ("lon", "lat"))
     way = np.where(np.isnan(lon), -1, 0)
@@ -89,7 +89,7 @@ def placed(work: Workspace) -> Placed:
             zoned, middles = matching.zone >= 0, shapely.point_on_surface(matching.shapes)
             lon[zoned], lat[zoned] = shapely.get_coordinates(middles)[matching.zone[zoned]].T
             way[zoned] = _WAYS.get_loc("zone")
-            log = _with_account(
+            log = _with_zone_notes(
                 work, replace(log, frame=log.frame.assign(zone=matching.zone)), matching, districts.name
             )
     private = [name for name in log.frame if str(name).startswith(_PREFIX) or name in _ONLY_FOR_PLACING]
@@ -112,6 +112,7 @@ def placed(work: Workspace) -> Placed:
 
 
 def _what_would_place(work: Workspace, log: Records) -> Doubt:
+    """The doubt for a log in which no call has a place: why, and what would place them."""
     districts = files.given(work, "districts")
     by_zone = "" if districts is None else str(_nothing_matches(log, districts))
     # A log that lacks only its coordinate system is told so, whatever addresses it has.
@@ -136,7 +137,7 @@ def _less_unplaced(work: Workspace, log: Records, reason: str = "") -> Records:
 
 
 def _with_losses(work: Workspace, log: Records, read: Records, matching: zones.Matching | None) -> Records:
-    """The log with what is to be said of the calls that neither a point nor a zone placed."""
+    """The log with its notes and doubts on the calls that neither a point nor a zone placed, less those that leave."""
     lost = log.frame["placed_by"].isna().to_numpy()
     if (districts := files.given(work, "districts")) is None:
         doubts = only_placed(replace(read, doubts=())).doubts
@@ -151,7 +152,7 @@ def _with_losses(work: Workspace, log: Records, read: Records, matching: zones.M
     else:
         reason, cause = "no coordinates, and no known zone", _why_lost(matching, lost, districts.name)
     log = _less_unplaced(work, log, reason)
-    said = f"Not placed: {_counted(lost)} without coordinates, as {cause}."
+    said = f"Not placed: {_count_in_words(lost)} without coordinates, as {cause}."
     said += f" {_STILL_COUNT}" if unplaced_counts(log) else ""
     if lost.mean() <= _DOUBTFUL_LOSS:
         return replace(log, notes=(*log.notes, said))
@@ -166,7 +167,8 @@ def unplaced_counts(log: Records) -> dict[str, int]:
     return {str(reason): int(count) for reason, count in log.frame["unplaced_for"].value_counts().items() if count}
 
 
-def _counted(rows: Array) -> str:
+def _count_in_words(rows: Array) -> str:
+    """How many incidents a mask holds, and their share, in words."""
     share = "under 1%" if rows.mean() < 0.01 else f"{rows.mean():.0%}"
     return f"{phrases.plural(rows.sum(), 'incident')} ({share})"
 
@@ -184,20 +186,21 @@ def _nothing_matches(log: Records, districts: Records) -> InputError:
 
 
 def _why_lost(matching: zones.Matching, lost: Array, districts: str) -> str:
+    """In words, the log's zone names that the districts file lacks, with their counts."""
     causes = [f"{name} ({count:,})" for name, count in matching.unmatched.items()]
     if blank := int(lost.sum()) - sum(matching.unmatched.values()):
         causes.append(f"a blank ({blank:,})")
     return f"{districts} has nothing for their {matching.column}: {phrases.listed(causes, 20)}"
 
 
-def _with_account(work: Workspace, found: Records, matching: zones.Matching, districts: str) -> Records:
-    """The log with what is to be said of its placing: by which column, and how roughly."""
+def _with_zone_notes(work: Workspace, found: Records, matching: zones.Matching, districts: str) -> Records:
+    """The log with its notes and doubts on the placing by zone: by which column, and how roughly."""
     zoned = matching.zone >= 0
     plane = Plane.around(*shapely.get_coordinates(matching.shapes).T)
     widths_m = np.sqrt(shapely.area(plane.project(matching.shapes)))
     width = phrases.distance(float(np.median(widths_m[matching.zone[zoned]])), work.study.units)
     said = (
-        f"{_counted(zoned)} without coordinates were placed by their "
+        f"{_count_in_words(zoned)} without coordinates were placed by their "
         f"{matching.column}, in {phrases.plural(len(matching.shapes), 'area')} of {districts}, typically "
         f"{width} across."
     )

@@ -11,13 +11,14 @@ _LAYERS = ("reading", "geography", "demand", "response", "planning", "analyses",
 
 
 class Meter:
-    """`done` runs from 0 to 1, and never back. It counts stages; it does not foretell time."""
+    """A run's progress. `done` runs from 0 to 1, and never back. It counts stages; it does not foretell time."""
 
     def __init__(self) -> None:
         self.done = 0.0
         self._start, self._length = 0.0, 1.0
 
     def finished_step(self, module: str) -> None:
+        """Advance `done` to the end of the layer that holds this module."""
         layer = module.removeprefix("firecover.").partition(".")[0]
         if layer in _LAYERS:
             self._reach((_LAYERS.index(layer) + 1) / (len(_LAYERS) + 1))

@@ -21,7 +21,7 @@ HEADER = "# Written by firecover. Give this file to a command to repeat the run.
 
 
 def to_toml(study: Study) -> str:
-    """Every setting is written, so that a later change of a default cannot change this study."""
+    """The study as TOML. Every setting is written, so that a later change of a default cannot change this study."""
     return HEADER + tomli_w.dumps(study.model_dump(mode="json", exclude_none=True))
 
 
@@ -44,6 +44,7 @@ def _refuse_newer(version: Any, name: str) -> None:
 
 
 def _with_names(study: Study, names: Mapping[str, list[str]]) -> Study:
+    """The study with these file names, by role. A role with none keeps its own."""
     return study.changed(
         {role: new if isinstance(getattr(study, role), tuple) else new[0] for role, new in names.items() if new}
     )
@@ -88,7 +89,7 @@ def base_name(name: str) -> str:
 
 
 def free_name(name: str, upload: Upload, taken: Mapping[str, Upload]) -> str:
-    """The file's own name, or a numbered one if another file has it."""
+    """A name for an upload among those `taken`: its own, or a numbered one if a different file has that."""
     path = PurePosixPath(base_name(name))
     options = (path.name if n == 1 else f"{path.stem}-{n}{path.suffix}" for n in range(1, len(taken) + 2))
     return next(option for option in options if taken.get(option, upload) == upload)

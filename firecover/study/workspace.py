@@ -57,6 +57,7 @@ class Memory:
         self._keep, self._shared, self._lock = keep, shared, threading.Lock()
 
     def find(self, step: str, arguments: Any, current: Callable[[str], Any]) -> _Entry | None:
+        """A step's stored result for these arguments, if all that it read still has its `current` value; else None."""
         with self._lock:
             entries = self._entries.get(step, [])
             for position, (given, entry) in enumerate(entries):
@@ -70,7 +71,7 @@ class Memory:
             self._entries[step] = [(arguments, entry), *self._entries.get(step, [])][: self._keep * slots]
 
 
-class _Watched:
+class _WatchedSettings:
     """Stands in for the study, and notes each setting that is read."""
 
     def __init__(self, section: Section, prefix: str, note: Callable[[str, Any], None]) -> None:
@@ -79,13 +80,15 @@ class _Watched:
     def __getattr__(self, name: str) -> Any:
         value = getattr(self._section, name)
         if isinstance(value, Section):
-            return _Watched(value, f"{self._prefix}{name}.", self._note)
+            return _WatchedSettings(value, f"{self._prefix}{name}.", self._note)
         self._note(self._prefix + name, value)
         return value
 
 
 class Workspace:
-    """With `uploads`, file names refer to those alone and the disk is never read, whatever the study says; unless
+    """A study with its files, and the memory of the steps computed from them.
+
+    With `uploads`, file names refer to those alone and the disk is never read, whatever the study says; unless
     `disk` is set, for a program on the user's own machine: then other names are paths, and no upload limit holds.
 
     Workspaces that share a `run` share its failed downloads, instead of each trying again.
@@ -109,10 +112,10 @@ class Workspace:
         self._parent: Workspace | None = None
         self._run = object() if run is None else run
         self.meter = Meter()
-        self.study = cast(Study, _Watched(study, "", self._note))
+        self.study = cast(Study, _WatchedSettings(study, "", self._note))
 
     def but(self, changes: Mapping[str, Any]) -> "Workspace":
-        """The same work under a few other settings."""
+        """A workspace with some settings changed, by dotted path such as "siting.goal". The two share their results."""
         settings = self.settings.changed(changes)
         other = Workspace(settings, self.uploads, self._memory, self.progress, self._run, disk=self._disk)
         other._parent, other._overridden = self, tuple(changes)
@@ -120,7 +123,7 @@ class Workspace:
         return other
 
     def for_another_thread(self) -> "Workspace":
-        """The same work, silent. The two share their results."""
+        """A workspace for the same study that reports no progress. The two share their results."""
         return Workspace(self.settings, self.uploads, self._memory, run=self._run, disk=self._disk)
 
     def hand_over(self, forks: Forks, *steps: Callable[["Workspace"], Any]) -> None:
@@ -146,16 +149,21 @@ class Workspace:
         self._memory.awaited |= dict.fromkeys(map(_name, steps), collect)
 
     def for_this_run_only(self) -> None:
-        """Keep the steps under way, and all that use them, from being reused by a later run: their cause may pass."""
+        """Keep the steps under way, and all that use them, from being reused by a later run.
+
+        It is for results with a passing cause, such as a failed download.
+        """
         self._note(_RUN, self._run)
 
     def _note(self, path: str, value: Any) -> None:
+        """Record that the steps under way read this setting or file, here and in a parent that has the same value."""
         for read in self._reading:
             read[path] = value
         if self._parent is not None and path.removeprefix(_FILE) not in self._overridden:
             self._parent._note(path, value)
 
     def _places(self, role: str) -> list[tuple[str, Path | Upload | None]]:
+        """Each file of a role: its name, and its path or upload; None for one that is not to be had."""
         names = self.settings.file_names(role)
         if not names and self.settings.demo:
             return [(path.name, path) for path in _demo_files(role)]
@@ -163,13 +171,15 @@ class Workspace:
         return [(name, held.get(name, Path(name) if self._disk else None)) for name in names]
 
     def _current(self, path: str) -> Any:
+        """The present value of something that a step read: a setting, a role's files, or the run."""
         if path == _RUN:
             return self._run
         if not path.startswith(_FILE):
             return self.settings.get(path)
-        return [(name, _mark(place)) for name, place in self._places(path.removeprefix(_FILE))]
+        return [(name, _fingerprint(place)) for name, place in self._places(path.removeprefix(_FILE))]
 
     def sources(self, role: str) -> list[Source]:
+        """The files of a role, such as "incidents". Raises InputError for one that is named but was not uploaded."""
         self._note(_FILE + role, self._current(_FILE + role))
         sources = []
         for name, place in self._places(role):
@@ -196,6 +206,7 @@ class Workspace:
         return entry and entry.value
 
     def remembered(self, function: Callable[..., _T], arguments: tuple[Any, ...], slots: int) -> _T:
+        """A step's result: from memory if all that it read is unchanged, else from a fork, else computed and stored."""
         name = _name(function)
         if (entry := self._memory.find(name, arguments, self._current)) is None:
             if collect := self._memory.awaited.pop(name, None):
@@ -221,8 +232,8 @@ def _demo_files(role: str) -> list[Path]:
     return sorted(data.DEMO.glob(f"{role}.*"))
 
 
-def _mark(place: Path | Upload | None) -> Any:
-    """What changes whenever a file does; None if it is not there."""
+def _fingerprint(place: Path | Upload | None) -> Any:
+    """A value that changes whenever the file does; None if it is not there."""
     if not isinstance(place, Path):
         return place and place.digest
     try:

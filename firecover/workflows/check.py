@@ -38,6 +38,9 @@ def losses(work: Workspace) -> Findings:
 
 @step()
 def placing(work: Workspace) -> Findings:
-    """Empty unless addresses were looked up. It quotes some, so it belongs in the check and in no report."""
+    """The findings on placing by address; empty unless addresses were looked up.
+
+    They quote some addresses, so they belong in the check and in no report.
+    """
     result = placing_analysis.placing(work)
     return Findings("Addresses", []) if result is None else placing_words.placing(result)

@@ -25,7 +25,7 @@ Analysis = Callable[[Workspace], Findings]
 
 
 def if_possible(title: str, analysis: Analysis) -> Analysis:
-    """An analysis that the data may not support: it is done, or says why not."""
+    """The analysis, wrapped so that if the data cannot support it, findings with this title say why."""
 
     def attempt(work: Workspace) -> Findings:
         try:
@@ -42,8 +42,11 @@ def with_doubts(work: Workspace, found: Findings, stages: Sequence[doubts.Stage]
 
 
 @dataclass(frozen=True)
-class _Lesser:
-    """A part without a place of its own in the list that `firecover.run` returns, since programs index that list."""
+class _JoinedToMain:
+    """An analysis whose findings are joined to the command's main ones.
+
+    It has no place of its own in the list that `firecover.run` returns, since programs index that list.
+    """
 
     analysis: Analysis
 
@@ -51,7 +54,7 @@ class _Lesser:
         return self.analysis(work)
 
 
-_GROWTH, _INSURANCE = _Lesser(growth.town_to_come), _Lesser(growth.insurance_distances)
+_GROWTH, _INSURANCE = _JoinedToMain(growth.town_to_come), _JoinedToMain(growth.insurance_distances)
 
 
 def plan_parts(study: Study) -> list[Analysis]:
@@ -61,7 +64,7 @@ def plan_parts(study: Study) -> list[Analysis]:
     parts.append(plan.closing)
     if study.scenarios:
         parts.append(plan.scenarios)
-    return [*parts, _GROWTH, _Lesser(growth.programme), _Lesser(growth.who_waits), _INSURANCE]
+    return [*parts, _GROWTH, _JoinedToMain(growth.programme), _JoinedToMain(growth.who_waits), _INSURANCE]
 
 
 def _compare_parts(study: Study) -> list[Analysis]:
@@ -73,13 +76,13 @@ def _compare_parts(study: Study) -> list[Analysis]:
 
 @dataclass(frozen=True)
 class Command:
-    """A command is doubted only for the stages that it uses."""
+    """A command's analyses for a study, and the stages whose doubts it reports: only those that it uses."""
 
     parts: Callable[[Study], Sequence[Analysis]]
     doubted: Sequence[doubts.Stage] = doubts.OF_PLANS
 
 
-def _always(*parts: Analysis) -> Callable[[Study], Sequence[Analysis]]:
+def _fixed_parts(*parts: Analysis) -> Callable[[Study], Sequence[Analysis]]:
     return lambda study: parts
 
 
@@ -88,33 +91,33 @@ def _diagram(kind: str) -> Analysis:
 
 
 COMMANDS = {
-    "check": Command(_always(check.check, _Lesser(check.files_to_keep)), doubts.OF_DATA),
+    "check": Command(_fixed_parts(check.check, _JoinedToMain(check.files_to_keep)), doubts.OF_DATA),
     "performance": Command(
-        _always(
+        _fixed_parts(
             performance.response_times,
             performance.lateness,
-            _Lesser(performance.changes),
+            _JoinedToMain(performance.changes),
             performance.units,
             performance.demand,
         ),
         doubts.OF_PERFORMANCE,
     ),
-    "risk": Command(_always(risk.risk_map, risk.factors, risk.patterns, _GROWTH), doubts.OF_DATA),
-    "backtest": Command(_always(risk.backtest), doubts.OF_DATA),
+    "risk": Command(_fixed_parts(risk.risk_map, risk.factors, risk.patterns, _GROWTH), doubts.OF_DATA),
+    "backtest": Command(_fixed_parts(risk.backtest), doubts.OF_DATA),
     "plan": Command(plan_parts),
-    "options": Command(_always(plan.options, _GROWTH, _INSURANCE)),
-    "evaluate": Command(_always(plan.evaluate, *map(_diagram, DIAGRAMS), _GROWTH)),
-    "calibrate": Command(_always(trust.calibration)),
+    "options": Command(_fixed_parts(plan.options, _GROWTH, _INSURANCE)),
+    "evaluate": Command(_fixed_parts(plan.evaluate, *map(_diagram, DIAGRAMS), _GROWTH)),
+    "calibrate": Command(_fixed_parts(trust.calibration)),
     "compare": Command(_compare_parts),
-    "drones": Command(_always(operations.drones, _GROWTH)),
-    "dispatch": Command(_always(operations.borders, operations.in_time, operations.redrawn, _GROWTH)),
-    "replay": Command(_always(operations.replay, _GROWTH)),
+    "drones": Command(_fixed_parts(operations.drones, _GROWTH)),
+    "dispatch": Command(_fixed_parts(operations.borders, operations.in_time, operations.redrawn, _GROWTH)),
+    "replay": Command(_fixed_parts(operations.replay, _GROWTH)),
 }
 
 
 def as_listed(command: str, study: Study, found: Sequence[Findings]) -> list[Findings]:
     """A command's findings as `firecover.run` lists them, with the lesser parts joined to the main one."""
-    lesser = [number for number, part in enumerate(COMMANDS[command].parts(study)) if isinstance(part, _Lesser)]
+    lesser = [number for number, part in enumerate(COMMANDS[command].parts(study)) if isinstance(part, _JoinedToMain)]
     main, *others = (part for number, part in enumerate(found) if number not in lesser)
     joined = merged(main.title, [main, *(found[number] for number in lesser)])
     return [replace(joined, doubts=main.doubts, summary=joined.summary | main.summary), *others]

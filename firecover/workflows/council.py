@@ -125,6 +125,7 @@ def _plan(work: Workspace) -> Topic:
 
 
 def _service(work: Workspace) -> Topic:
+    """The topic on service under the optimum, and under the user's own plan if the study names one."""
     as_planned, chosen = {"scenario": "optimum", "sites": None}, "The option chosen"
     analyses: dict[str, Analysis] = {"Service": lambda work: plan.evaluate(work.but(as_planned))}
     if names_a_plan(work):
@@ -133,6 +134,7 @@ def _service(work: Workspace) -> Topic:
 
 
 def _beyond_the_sites(work: Workspace) -> Topic:
+    """The topic with every part of the `plan` command but its first, the recommendation and the sites."""
     return Topic({}, [_layout(work).exhibit(part(work)) for part in plan_parts(work.study)[1:]])
 
 

@@ -17,7 +17,12 @@ from pipeline.files.source import Source
 
 
 def open_workspace(study: Study | str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Workspace:
-    """A Study, a study file (TOML) or a saved study, ready to run. Paths in `changes` are from the working folder."""
+    """A workspace that is ready to run.
+
+    Args:
+        study: A Study, or the path of a study file (TOML) or of a saved study.
+        changes: Settings to change, by dotted path. File paths in them are from the working folder.
+    """
     uploads = None
     if not isinstance(study, Study):
         path = Path(study)

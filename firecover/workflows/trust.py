@@ -37,6 +37,7 @@ def of_sites(work: Workspace) -> list[str]:
 
 
 def rescue_question(work: Workspace) -> str:
+    """The heading of the report's section on whether the second compared weighting changes the sites."""
     return checks.rescue_heading(work.study.compare.weightings[1])
 
 

@@ -31,7 +31,7 @@ def council_page(work: Workspace, extras: tuple[str, ...] = ()) -> tuple[Report,
 
 @step()
 def _council_page(work: Workspace, extras: tuple[str, ...], day: datetime.date) -> tuple[Report, str]:
-    """The page is dated, so it is kept for one `day` only."""
+    """The council's report and its HTML. The page is dated, so it is kept for one `day` only."""
     report = council_report(work, extras)
     return report, to_html(report, work.study)
 

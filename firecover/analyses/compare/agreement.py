@@ -102,7 +102,7 @@ def compare(work: Workspace) -> Comparison:
         compromise=agreed,
         compromise_sites=sites_table(under(work, joint), agreed),
         loss_bound=middle.bound,
-        trade_off=_unbeaten(middle.met[:, :2]),
+        trade_off=_pareto_front(middle.met[:, :2]),
         factor_weights=_factor_weights(work, every),
     )
 
@@ -127,7 +127,7 @@ def _matches(work: Workspace, first: Side, other: Side) -> pd.DataFrame:
     )
 
 
-def _unbeaten(pairs: Array) -> Array:
+def _pareto_front(pairs: Array) -> Array:
     """The pairs that no other matches or beats on both counts, from the best on the first to the best on the second."""
     best_first = pairs[np.lexsort((-pairs[:, 1], -pairs[:, 0]))]
     best_second_so_far = np.maximum.accumulate(np.r_[-np.inf, best_first[:-1, 1]])

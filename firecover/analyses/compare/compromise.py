@@ -36,6 +36,7 @@ class Compromise:
 
 
 def compromise(sides: Sequence[Side]) -> Compromise:
+    """The sites whose worst loss, against each side's own plan, is the least found."""
     shared = _shared_question(sides)
     return _for_coverage(shared, sides) if shared.goal.is_plain_coverage else _from_blends(shared, sides)
 
@@ -77,6 +78,8 @@ def _without_idle(sites: tuple[int, ...], shared: Question, sides: Sequence[Side
 
 
 def _from_blends(shared: Question, sides: Sequence[Side]) -> Compromise:
+    """The best of the sides' own plans and of those for a few blends of their risks. It has no bound."""
+
     def shares(sites: tuple[int, ...]) -> Array:
         return np.array([side.share(sites) for side in sides])
 

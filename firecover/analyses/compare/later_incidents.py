@@ -53,7 +53,7 @@ class LaterIncidents:
 
 @dataclass(frozen=True)
 class HoldOut:
-    """`too_few` gives the number of incidents of each weighting that could not be tested."""
+    """A test for each weighting. `too_few` gives the number of incidents of each that could not be tested."""
 
     tests: tuple[LaterIncidents, ...]
     too_few: dict[str, int]
@@ -74,7 +74,7 @@ def hold_out(work: Workspace) -> HoldOut:
         if (incidents := evidence.history(view).size) < FEWEST_TO_TEST:
             too_few[weighting] = incidents
         else:
-            tests.append(_tested(view, question_for(work, weighting), None))
+            tests.append(_test_on_later_incidents(view, question_for(work, weighting), None))
     return HoldOut(tuple(tests), too_few)
 
 
@@ -84,10 +84,11 @@ def plan_hold_out(work: Workspace) -> HoldOut:
     log(work)  # raises without a log
     if (incidents := evidence.history(work).size) < FEWEST_TO_TEST:
         return HoldOut((), {chosen_weighting(work): incidents})
-    return HoldOut((_tested(work, question(serving_cells(work)), optimum(work)),), {})
+    return HoldOut((_test_on_later_incidents(work, question(serving_cells(work)), optimum(work)),), {})
 
 
-def _tested(work: Workspace, asked: Question, shown: Plan | None) -> LaterIncidents:
+def _test_on_later_incidents(work: Workspace, asked: Question, shown: Plan | None) -> LaterIncidents:
+    """The shares of later incidents that plans for this question serve. `shown` is the study's own plan, or None."""
     weighting, past = chosen_weighting(work), evidence.history(work)
     work.progress(f"Testing the {phrases.WEIGHTINGS[weighting]} plan on later incidents")
     (cut,), period = later_periods(work, past, 1)

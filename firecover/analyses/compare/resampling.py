@@ -46,7 +46,7 @@ def robustness(work: Workspace) -> Robustness:
 
 
 def _firmness(work: Workspace, side: Side, match_s: float) -> Firmness:
-    outcomes = _resolved(work, side)
+    outcomes = _sites_of_each_run(work, side)
     runs = [sites for sites in outcomes if sites is not None]
     every_choice = np.concatenate([np.zeros(0, dtype=int), *runs])
     chosen = np.unique(every_choice)
@@ -65,8 +65,8 @@ def _firmness(work: Workspace, side: Side, match_s: float) -> Firmness:
     )
 
 
-def _resolved(work: Workspace, side: Side) -> list[Array | None]:
-    """The new sites of each run; None where it has no plan."""
+def _sites_of_each_run(work: Workspace, side: Side) -> list[Array | None]:
+    """The new sites chosen for each resample of the log and each rival risk model; None where a run has no plan."""
     view = under(work, side.weighting)
     work.progress(f"Fitting other models of {side.name} risk")
     risks = [risk.resampled(view, number) for number in range(work.study.compare.resamples)]

@@ -83,6 +83,7 @@ def is_quickly_proven(asked: Question) -> bool:
 
 @step(slots=2)
 def side(work: Workspace, weighting: str) -> Side:
+    """One weighting's risk, question and plan. Raises InputError if the study asks for no new site."""
     asked, name = question_for(work, weighting), phrases.WEIGHTINGS[weighting]
     goal = asked.goal
     if not (goal.new or goal.move or goal.decides_count):

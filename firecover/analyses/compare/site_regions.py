@@ -68,7 +68,7 @@ class SiteRegion:
 
 @dataclass(frozen=True)
 class SideRegions:
-    """`gain_kept` is by cell, the most for any site that reaches it; NaN where none does."""
+    """One side's regions. `gain_kept` is by cell, the most for any site that reaches it; NaN where none does."""
 
     side: Side
     sites: tuple[SiteRegion, ...]
@@ -77,7 +77,7 @@ class SideRegions:
 
 @dataclass(frozen=True)
 class Regions:
-    """`streets` has each road link's `closeness`, its `fifth` (0 to 4) by that, and its `planar` line."""
+    """Every side's regions. `streets` has each road link's `closeness`, `fifth` (0 to 4) by that, and `planar` line."""
 
     sides: tuple[SideRegions, ...]
     keep_gain: float
@@ -126,7 +126,10 @@ def _side_regions(work: Workspace, side: Side) -> SideRegions:
 
 
 def _gain_kept(work: Workspace, side: Side, column: int, around: Array) -> Array:
-    """`column` is the site's among the plan's stations."""
+    """By cell, the gain of building there, as a share of the best gain at the site or in the cells `around` it.
+
+    `column` is the site's among the plan's stations.
+    """
     gains, own = (
         _reach_gains(work, side, column) if side.question.chance is None else _chance_gains(work, side, column, around)
     )
@@ -150,7 +153,10 @@ def _reach_gains(work: Workspace, side: Side, column: int) -> tuple[Array, float
 
 
 def _chance_gains(work: Workspace, side: Side, column: int, around: Array) -> tuple[Array, float]:
-    """The same in risk expected on time. Only candidates have chances, so a cell's gain is its best candidate's."""
+    """The risk expected on time that a station in each cell, and the site itself, would add to the plan's others.
+
+    Only candidates have chances, so a cell's gain is its best candidate's.
+    """
     asked, area = side.question, city.grid(work)
     assert asked.chance is not None and asked.busy is not None
     added = np.setdiff1d(side.plan.sites, asked.today_sites)
@@ -174,7 +180,7 @@ def _chance_gains(work: Workspace, side: Side, column: int, around: Array) -> tu
 
 
 def _region(work: Workspace, side: Side, around: Array) -> tuple[Any, Obstacle | None]:
-    """The paper's region among the cells `around` a site, or the condition that empties it."""
+    """The land `around` a site that meets Tian's conditions, and the condition that empties it, if any."""
     area = city.grid(work)
     cells = around & (side.risk.classes > 0)
     if not cells.any():

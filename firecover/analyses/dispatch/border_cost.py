@@ -88,6 +88,7 @@ def borders(work: Workspace) -> Borders:
 
 @step(slots=2)
 def service_borders(work: Workspace, service: Service) -> ServiceBorders | None:
+    """One service's log dispatched with and without borders; None if no call needs the service."""
     plan = dispatched_plan(work)
     if (problem := problem_today(work, service)) is None:
         return None
@@ -108,6 +109,7 @@ def _dispatched_log(problem: DispatchProblem, dispatch: Dispatch) -> DispatchedL
 
 
 def _cost(work: Workspace, problem: DispatchProblem, free: Dispatch, bordered: Dispatch) -> BorderCost | None:
+    """What borders add in travel and in units short; None if the days that can be compared have no travel."""
     assert problem.territories is not None
     without, within = problem.comparable_travel(free, bordered)
     if not without:

@@ -61,6 +61,12 @@ class DispatchProblem:
         return np.asarray(np.isinf(self.cost).all(axis=1))
 
     def send(self, *, within_borders: bool = False, limit: Array | None = None) -> Dispatch:
+        """Dispatch every day's calls under the quotas.
+
+        Args:
+            within_borders: Whether a station may serve only its own brigade's calls.
+            limit: Each call's longest trip that is in time, if the aim is to reach the most calls in time.
+        """
         cost = self.cost
         if within_borders and self.territories:
             cost = np.where(self.territories.of_call[:, None] == self.territories.of_station, cost, np.inf)
@@ -136,6 +142,7 @@ def problem_today(work: Workspace, service: Service) -> DispatchProblem | None:
 
 
 def _stated_quotas(work: Workspace, service: Service, stations: Stations) -> pd.Series:
+    """Each station's daily quota, from the study or else the stations file; NaN where neither gives one."""
     settings = work.study.dispatch
     for_all = settings.squad_quota if service == "squads" else settings.ambulance_quota
     column_applies = service == "squads" or has_own_stations(work, service)
@@ -145,6 +152,7 @@ def _stated_quotas(work: Workspace, service: Service, stations: Stations) -> pd.
 
 
 def _usual_quota(served: Calls, service: Service, borders: Territories | None, stations: int) -> int:
+    """The quota to assume for a station: enough for the busiest brigade on `DAYS_SERVED_IN_FULL` of its days."""
     of_call = borders.of_call if borders else np.zeros(len(served))
     of_station = borders.of_station if borders else np.zeros(stations)
     daily_need = served.frame[service].groupby([of_call, served.column("day")]).sum()

@@ -73,7 +73,7 @@ def redrawn(work: Workspace) -> Redrawing | None:
     of_call, of_station = np.split(district, [len(problem.calls)])
     today, brigades = pd.factorize(districts.get_level_values(1), sort=True)
 
-    adjacent = _adjacent(xy, district, len(districts))
+    adjacent = _adjacent_districts(xy, district, len(districts))
     territory = Territory(problem.cost, problem.need, problem.day, problem.quota, of_call, of_station, adjacent)
     best = redraw(
         territory, today, max_moves=settings.max_moves, tolerance=settings.balance, time_limit_s=work.study.time_limit
@@ -88,7 +88,7 @@ def redrawn(work: Workspace) -> Redrawing | None:
         dispatched_plan(work),
         pd.DataFrame(table),
         district_of_cell=district[cKDTree(xy).query(city.grid(work).xy)[1]],
-        recovered=_recovered(squads, replace(problem, territories=new_borders)),
+        recovered=_share_recovered(squads, replace(problem, territories=new_borders)),
         short_before=best.before[0],
         short_after=best.after[0],
         optimal=best.optimal,
@@ -108,7 +108,7 @@ def _first_due_names(problem: DispatchProblem) -> Array:
     return np.asarray("Area of " + problem.stations.names[station])
 
 
-def _adjacent(xy: Array, district: Array, districts: int) -> Array:
+def _adjacent_districts(xy: Array, district: Array, districts: int) -> Array:
     """Which districts touch, judged by neighbouring points that are not unusually far apart."""
     places, first = np.unique(xy.round(), axis=0, return_index=True)
     if len(places) < _FEWEST_TO_TRIANGULATE:
@@ -122,7 +122,8 @@ def _adjacent(xy: Array, district: Array, districts: int) -> Array:
     return np.asarray(adjacent | adjacent.T)
 
 
-def _recovered(squads: ServiceBorders, after: DispatchProblem) -> float:
+def _share_recovered(squads: ServiceBorders, after: DispatchProblem) -> float:
+    """The share of the travel that today's borders add which the borders of `after` win back."""
     without_borders, today, moved = squads.problem.comparable_travel(
         squads.without_borders.dispatch, squads.with_borders.dispatch, after.send(within_borders=True)
     )

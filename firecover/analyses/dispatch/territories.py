@@ -54,7 +54,7 @@ def territories(work: Workspace, calls: Calls, stations: Stations) -> Territorie
     if "brigade" in calls.frame and calls.frame["brigade"].notna().any():
         return _from_log(calls, stations, stated)
     if stated.notna().any():
-        of_station = _complete(stations, stated)
+        of_station = _required_brigades(stations, stated)
         seconds = routing.modelled(work).seconds(stations.spots, calls.spots)
         return Territories(of_station[first_due(seconds, calls, stations)], of_station, "stations")
     return None
@@ -95,16 +95,18 @@ def _polygons(work: Workspace) -> tuple[Array, Array] | None:
 
 
 def _from_polygons(shapes: Array, names: Array, calls: Calls, stations: Stations, stated: pd.Series) -> Territories:
+    """The territories by the polygon that each call and station is in. A `stated` brigade that has a polygon wins."""
     located = pd.Series(names).reindex(area_of(stations.spots.xy, shapes, _BORDER_M)).reset_index(drop=True)
     return Territories(
         of_call=names[area_of(calls.spots.xy, shapes, np.inf)].astype(str),
-        of_station=_complete(stations, stated.astype(object).where(stated.isin(names), located)),
+        of_station=_required_brigades(stations, stated.astype(object).where(stated.isin(names), located)),
         source="polygons",
         calls_guessed=int((area_of(calls.spots.xy, shapes) < 0).sum()),
     )
 
 
 def _from_log(calls: Calls, stations: Stations, stated: pd.Series) -> Territories:
+    """The territories by the log's brigade column. Stations take the `stated` brigades, or else nearby calls'."""
     named = calls.frame["brigade"].astype(object)
     known = named.notna().to_numpy()
     tree, labels = cKDTree(calls.spots.xy[known]), named[known].to_numpy()
@@ -117,11 +119,12 @@ def _from_log(calls: Calls, stations: Stations, stated: pd.Series) -> Territorie
     else:
         of_station = stated.where(stated.isin(labels))
     return Territories(
-        of_call.astype(str), _complete(stations, of_station), "log", int((~known).sum()), stations_guessed
+        of_call.astype(str), _required_brigades(stations, of_station), "log", int((~known).sum()), stations_guessed
     )
 
 
-def _complete(stations: Stations, brigade: pd.Series) -> Array:
+def _required_brigades(stations: Stations, brigade: pd.Series) -> Array:
+    """Each station's brigade, as text. Raises InputError if a station has none."""
     if brigade.isna().any():
         raise InputError(
             f"These stations are in no brigade: {phrases.listed(stations.names[brigade.isna()])}. "

@@ -93,7 +93,10 @@ def _settings_not_kept(work: Workspace) -> tuple[str, ...]:
 
 
 def _best_under_quotas(work: Workspace, problem: DispatchProblem, limit: Array) -> tuple[Plan, Solution]:
-    """The study's candidates, commitments and count or budget, with the log's own calls as the demand."""
+    """The plan that reaches most calls in time under the quotas, and the solver's solution.
+
+    It keeps the study's candidates, commitments and count or budget, and takes the log's own calls as the demand.
+    """
     work = work.but({"siting.goal": "coverage"} | {f"siting.{name}": value for name, value in _NOT_KEPT.items()})
     work.progress("Choosing stations under quotas")
     offered = candidates(work)
@@ -127,6 +130,7 @@ def _best_under_quotas(work: Workspace, problem: DispatchProblem, limit: Array) 
 
 
 def _plan_with(work: Workspace, sites: Stations, committed: Array, new: list[int]) -> Plan:
+    """Today's stations with the `committed` and the `new` sites added. Both are positions in `sites`."""
     columns = np.r_[committed, new].astype(int)
     added = sites[columns]
     names = [given or f"Site {number}" for number, given in enumerate(added.names, 1)]
@@ -139,6 +143,7 @@ def _plan_with(work: Workspace, sites: Stations, committed: Array, new: list[int
 
 
 def _timely_trips(work: Workspace, problem: DispatchProblem, sites: Stations, limit: Array) -> arrays.Matrix:
+    """Call x site: a sparse matrix of the trips that are within each call's limit, late starts allowed for."""
     trips = travel_model(work).matrix(sites.spots, problem.calls.spots, float(limit.max()))
     late = late_start(work, sites)
     if late.any() or np.ptp(limit):  # the matrix is large, and seldom needs this second pass

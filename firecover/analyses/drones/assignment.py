@@ -63,6 +63,7 @@ class Stage:
 
     @property
     def lorenz(self) -> tuple[Array, Array]:
+        """The Lorenz curve: the share of facilities, least loaded first, and the share of the load that they carry."""
         return lorenz(self.loads)
 
 
@@ -174,6 +175,7 @@ def _trials(work: Workspace) -> list[balance.Trial]:
 
 
 def _search(work: Workspace) -> CapacitySearch:
+    """The capacity rules tried, and the one to use: the study's pick of the Pareto front, or else its middle."""
     trials, pick = _trials(work), work.study.drones.pick
     front = balance.front(trials)
     position = min(pick, len(front)) - 1 if pick else balance.middle_of(front)
@@ -196,7 +198,7 @@ def _service_plan(work: Workspace, service: Service, capacity: Array) -> Service
         capacity,
         ground_only,
         nearest_first=_stage(response_s, cost.argmin(axis=1)),
-        balanced=_stage(response_s, _balanced(work, service, capacity)),
+        balanced=_stage(response_s, _balanced_facilities(work, service, capacity)),
         head_start=head_start,
     )
 
@@ -206,7 +208,8 @@ def _stage(response_s: Array, facility: Array) -> Stage:
     return Stage(facility, taken_s, np.bincount(facility[np.isfinite(taken_s)], minlength=response_s.shape[1]))
 
 
-def _balanced(work: Workspace, service: Service, capacity: Array) -> Array:
+def _balanced_facilities(work: Workspace, service: Service, capacity: Array) -> Array:
+    """Each demand point's facility under these capacities. Raises InputError if they are too small."""
     try:
         return balanced_assignment(_facilities(work, service).cost, capacity).assignment
     except InfeasibleError as error:

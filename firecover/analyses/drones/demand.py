@@ -51,6 +51,7 @@ def _residences(work: Workspace) -> Array:
 
 
 def _by_cell(work: Workspace, service: Service) -> tuple[Array, str | None]:
+    """The service's demand in each cell, and the name of what stands in for its risk, if anything does."""
     by_risk = work.study.drones.demand == "risk"
     if by_risk and work.has("incidents") and (incidents.log(work).frame["kind"] == SERVICES[service]).any():
         return risk.risk(work.but({"weighting": SERVICES[service]})).values, None

@@ -51,6 +51,7 @@ def named_plan(work: Workspace) -> Plan | None:
 
 @step(slots=2)
 def ground(work: Workspace, service: Service) -> Ground:
+    """The ground stations that could matter to a service, and their trips to its demand points."""
     role = "ambulances" if service == "medical" and work.has("ambulances") else "stations"
     plan = named_plan(work) if role == "stations" else None
     on_road = plan.stations if plan else fleet.stations(work, role)
@@ -90,6 +91,7 @@ def _beyond_the_roads(work: Workspace, role: str, on_road: Stations) -> Stations
 
 
 def _on_a_street_grid(work: Workspace, stations: Spots, scenes: Spots) -> tuple[Array, Array]:
+    """The metres and the seconds of each trip along a square street grid, as scene x station arrays."""
     driving = routing.modelled(work).driving
     metres = Travel(routing.metres(work).driving, blocks=True).seconds(stations, scenes)
     return metres, metres * KPH_PER_M_S / driving.even_kph * driving.congestion

@@ -50,7 +50,7 @@ def airspace(work: Workspace) -> Airspace:
 
 
 def flights(work: Workspace, bases: Array, points: Array) -> tuple[Array, Array]:
-    """Point x base distances and response times; inf beyond the range."""
+    """The metres and the response seconds of each flight, as point x base arrays; inf beyond the range."""
     settings = work.study.drones
     places, place_of_point = np.unique(points, axis=0, return_inverse=True)
     metres = airspace(work).metres(bases, places)[place_of_point]

@@ -161,6 +161,7 @@ def _is_mostly_volunteer(result: Outcome) -> bool:
 def _by_rule(
     work: Workspace, found: Options, objections: Sequence[Objection | None]
 ) -> tuple[Rule, list[ScoredOption]]:
+    """The rule that applies to the study's prices and budget, and the options that it advises."""
     justified = [each for each, why in zip(found.ranked, objections, strict=True) if why is None]
     if found.package is not None:
         return "budget", _within_budget(work, found, justified)
@@ -186,7 +187,11 @@ def _within_budget(work: Workspace, found: Options, justified: Sequence[ScoredOp
 
 
 def _without_prices(work: Workspace, found: Options, justified: Sequence[ScoredOption]) -> list[ScoredOption]:
-    """The user's own scenarios are left out: without a price, nothing says what it takes to carry one out."""
+    """The justified options that neither build nor hire, and one that does if the standard would still be missed.
+
+    It is empty if the standard is met today. The user's own scenarios are left out: without a price, nothing says what
+    it takes to carry one out.
+    """
     start, offered = found.start, [each for each in justified if each.option.kind != "scenario"]
     if start is not None and start.share >= start.target:
         return []

@@ -93,12 +93,12 @@ def offer(work: Workspace) -> Offer:
             lacking[kind] = found
         else:
             options += found
-    offered = {_unnamed(option.scenario) for option in options}
-    own = [Option("scenario", scenario) for scenario in work.study.scenarios if _unnamed(scenario) not in offered]
+    offered = {_without_name(option.scenario) for option in options}
+    own = [Option("scenario", scenario) for scenario in work.study.scenarios if _without_name(scenario) not in offered]
     return Offer([*options, *own], lacking)
 
 
-def _unnamed(scenario: Scenario) -> Scenario:
+def _without_name(scenario: Scenario) -> Scenario:
     return scenario.model_copy(update={"name": ""})
 
 
@@ -115,11 +115,11 @@ def _points(plan: Plan) -> list[tuple[float, float]]:
 def _new_stations(work: Workspace, kind: Kind) -> list[Option] | Lack:
     """The plan's first sites, each alone, and the best single site if that is none of them."""
     plan = optimum.optimum(work)
-    options = [] if len(plan.closing) else _built(work, plan)[:_MOST_SITES]
+    options = [] if len(plan.closing) else _station_options(work, plan)[:_MOST_SITES]
     is_best_single = len(options) == 1 and question(work).goal == _one_change(work, new=1).goal
     if options and (is_best_single or work.study.options.sites == "plan"):
         return options
-    for single in _built(work, solve(_one_change(work, new=1), prove=False)):
+    for single in _station_options(work, solve(_one_change(work, new=1), prove=False)):
         if not options:
             return [single]
         if single.scenario.add not in [option.scenario.add for option in options]:
@@ -129,7 +129,8 @@ def _new_stations(work: Workspace, kind: Kind) -> list[Option] | Lack:
     return options or "gain"
 
 
-def _built(work: Workspace, plan: Plan) -> list[Option]:
+def _station_options(work: Workspace, plan: Plan) -> list[Option]:
+    """An option for each of the plan's new sites, built alone."""
     crewed = "career" if plan.standing.frame["kind"].isin(_PART_TIME).any() else ""
     named = zip(plan.new.names, _points(plan), sites.places(work, plan.new.spots.xy), strict=True)
     return [Option("station", Scenario(name=name, add=(point,)), "", place, crewed) for name, point, place in named]
@@ -148,11 +149,11 @@ def best_move(work: Workspace) -> list[Option] | Lack:
     return [Option("move", scenario, station, place, _kinds(work)[station])]
 
 
-def _best(work: Workspace, options: Sequence[Option]) -> list[Option] | Lack:
-    return _gaining(work, options)[:_MOST_OF_A_KIND] or "gain"
+def _best_few(work: Workspace, options: Sequence[Option]) -> list[Option] | Lack:
+    return _options_that_gain(work, options)[:_MOST_OF_A_KIND] or "gain"
 
 
-def _gaining(work: Workspace, options: Sequence[Option]) -> list[Option]:
+def _options_that_gain(work: Workspace, options: Sequence[Option]) -> list[Option]:
     """Those that gain anything, the best first."""
     gains = scoring.calls_gained_by_each(work, [option.scenario for option in options])
     return [options[n] for n in np.argsort(gains)[::-1] if gains[n] > 0]
@@ -164,40 +165,46 @@ def _kinds(work: Workspace) -> dict[str, str]:
 
 
 def _at_stations(work: Workspace, kind: Kind, field: str, names: Sequence[str]) -> list[Option]:
+    """An option of this kind for each named station, whose scenario lists that station in `field`."""
     scenarios = {name: Scenario.model_validate({"name": f"{kind} {name}", field: [name]}) for name in names}
     kinds = _kinds(work)
     return [Option(kind, scenario, name, station_kind=kinds[name]) for name, scenario in scenarios.items()]
 
 
 def _more_units(work: Workspace, kind: Kind) -> list[Option] | Lack:
+    """The best few stations at which to add a unit, all day or at the peak as `kind` says; or why there are none."""
     if scoring.starting_point(work) is None:
         return "arrivals"
     if kind == "unit":
         return _all_day_units(work)[:_MOST_OF_A_KIND] or "gain"
     tried = [option.station for option in _all_day_units(work)[:_PEAK_TRIED]]
-    return _best(work, _at_stations(work, kind, "peak_units", tried))
+    return _best_few(work, _at_stations(work, kind, "peak_units", tried))
 
 
 @step()
 def _all_day_units(work: Workspace) -> list[Option]:
+    """The options of one more unit at one of the busiest stations that gain anything, the best first."""
     stations = today(work).stations
     busiest_first = np.argsort(-measures.service_today(scoring.view(work), 1).busy, kind="stable")
     tried = stations.names[busiest_first[stations.own[busiest_first]]][:_BUSIEST_TRIED]
-    return _gaining(work, _at_stations(work, "unit", "units", list(tried)))
+    return _options_that_gain(work, _at_stations(work, "unit", "units", list(tried)))
 
 
 def _staffing(work: Workspace, kind: Kind) -> list[Option] | Lack:
+    """The best few volunteer or day-staffed stations to give a career crew; or why there are none."""
     names = [name for name, staffing in _kinds(work).items() if staffing in _PART_TIME]
-    return _best(work, _at_stations(work, kind, "staff", names)) if names else "volunteers"
+    return _best_few(work, _at_stations(work, kind, "staff", names)) if names else "volunteers"
 
 
 def _aid(work: Workspace, kind: Kind) -> list[Option] | Lack:
+    """The best few neighbours' stations to call without their present delay; or why there are none."""
     stations = today(work).stations
     names = stations.names[~stations.own & stations.frame["delay_s"].gt(0).to_numpy()]
-    return _best(work, _at_stations(work, kind, "aid", list(names))) if len(names) else "neighbours"
+    return _best_few(work, _at_stations(work, kind, "aid", list(names))) if len(names) else "neighbours"
 
 
 def _quicker_stage(work: Workspace, kind: Kind) -> list[Option] | Lack:
+    """The option of faster turnout or call handling, as `kind` says; or why there is none."""
     if scoring.starting_point(work) is None:
         return "arrivals"
     if kind not in scoring.stages(work):

@@ -47,19 +47,22 @@ def together(scenarios: Sequence[Scenario], name: str = "Package") -> Scenario:
     return Scenario.model_validate({"name": name, **lists, **savings, "turnout_factors": factors})
 
 
-def _vacated(scenario: Scenario) -> set[str]:
+def _vacated_stations(scenario: Scenario) -> set[str]:
     return {*scenario.close, *(move.station for move in scenario.move)}
 
 
 def _clash(one: Scenario, other: Scenario) -> bool:
-    """A station can be vacated once, a closed one cannot be given more, and a site holds one station."""
+    """Whether two scenarios cannot go in one package.
+
+    A station can be vacated once, a closed one cannot be given more, and a site holds one station.
+    """
     strengthened = {*other.units, *other.peak_units, *other.staff}
     same_site = one is not other and any(
         great_circle_m(here[1], here[0], there[1], there[0]) < _SAME_SITE_M
         for here in _sites(one)
         for there in _sites(other)
     )
-    return bool(same_site or _vacated(one) & _vacated(other) or set(one.close) & strengthened)
+    return bool(same_site or _vacated_stations(one) & _vacated_stations(other) or set(one.close) & strengthened)
 
 
 def _sites(scenario: Scenario) -> list[Point]:
@@ -77,8 +80,12 @@ def menu_of(work: Workspace, options: Sequence[Option], costs: Sequence[float]) 
         return scoring.calls_gained(work, together([scenarios[n] for n in sorted(package)]), vacated=vacated)
 
     def ceiling(chosen: Package, undecided: Package) -> float:
-        """More stations, units and speed never worsen service, so this takes all on offer and gives up nothing more."""
-        return gained(chosen | undecided, frozenset(name for n in chosen for name in _vacated(scenarios[n])))
+        """An upper bound on the calls gained by the `chosen` options with any of the `undecided` ones.
+
+        More stations, units and speed never worsen service, so it takes them all, and shuts only the stations that
+        the chosen ones vacate.
+        """
+        return gained(chosen | undecided, frozenset(name for n in chosen for name in _vacated_stations(scenarios[n])))
 
     clashes = np.array([[_clash(one, other) or _clash(other, one) for other in scenarios] for one in scenarios])
     return Menu(np.array(costs, dtype=float), clashes, lambda package: ceiling(package, Package()), ceiling)

@@ -54,7 +54,10 @@ class PriceList:
     is_example: bool = False
 
     def yearly_cost(self, option: Option) -> float | None:
-        """None without a price. A closure saves the running cost of its own kind of station."""
+        """The option's running cost plus the annuity on its capital; None without a price.
+
+        A closure saves the running cost of its own kind of station, so its cost is negative.
+        """
         if (price := self.prices.get(_price_name(option))) is None:
             return None
         if option.kind == "closure":
@@ -69,6 +72,7 @@ class PriceList:
 
 
 def _price_name(option: Option) -> str:
+    """The key under which a price list holds this option's price."""
     if option.kind == "closure":
         return _STATION_PRICES.get(option.station_kind, "station")
     if option.kind in ("unit", "peak_unit") and option.station_kind == "volunteer":
@@ -101,7 +105,7 @@ def price_list(work: Workspace) -> PriceList:
 
 
 def _currency(work: Workspace) -> str:
-    """The study's own, or else that of the country where its calls lie; blank if neither is known."""
+    """The study's currency, or else that of the country where its calls lie; blank if neither is known."""
     if work.study.options.currency is not None:
         return work.study.options.currency
     if work.study.demo and not work.study.incidents:

@@ -37,7 +37,10 @@ class ScoredOption:
 
     @property
     def cost_a_call(self) -> float:
-        """NaN without a price, and for an option that gains nothing or costs less than nothing."""
+        """The yearly cost of each call gained.
+
+        It is NaN without a price, and for an option that gains nothing or costs less than nothing.
+        """
         if self.yearly_cost is None or self.yearly_cost < 0 or self.score.calls <= 0:
             return np.nan
         return self.yearly_cost / self.score.calls
@@ -121,12 +124,16 @@ def options(work: Workspace) -> Options:
 def best_packages(
     work: Workspace, among: Sequence[ScoredOption], budget: float | None
 ) -> tuple[BestPackage | None, list[Spending]]:
-    """`packages` of those that have a price."""
+    """The best package within the budget, and the best found at each level of spending, of the priced options.
+
+    The first is None without a budget, or if no option has a price.
+    """
     priced = [(each.option, each.yearly_cost) for each in among if each.yearly_cost is not None]
     return packages(work, [each for each, _ in priced], [cost for _, cost in priced], budget) if priced else (None, [])
 
 
 def _move_advantage(work: Workspace, ranked: Sequence[ScoredOption]) -> MoveAdvantage | None:
+    """Why the best move beats every new station; None if it does not, or their gains round to the same figure."""
     building = [each for each in ranked if each.option.kind in ("station", "move")]
     if len(building) < 2 or building[0].option.kind != "move":
         return None

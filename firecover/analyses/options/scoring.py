@@ -93,6 +93,7 @@ def by_record_alone(work: Workspace) -> bool:
 
 
 def _recorded_stages(work: Workspace) -> list[str]:
+    """The stages before travel that are on the yardstick's clock and that the log times."""
     if (recorded := recorded_today(work)) is None:
         return []
     timed = responses.first_units(work).seconds
@@ -144,7 +145,10 @@ def score(work: Workspace, scenario: Scenario) -> Score:
 
 
 def calls_gained(work: Workspace, scenario: Scenario, vacated: Collection[str] | None = None) -> float:
-    """A score's `calls` alone, which is quicker. `vacated` are the stations that shut, if not the scenario's own."""
+    """The calls that a scenario gains a year: a score's `calls` alone, which is quicker.
+
+    `vacated` are the stations that shut, if not the scenario's own.
+    """
     if by_record_alone(work):
         return _score_by_record(view(work), scenario).calls
     plan = scenario_plan(work, scenario)
@@ -179,6 +183,7 @@ def fire_and_rescue_view(work: Workspace) -> Workspace | None:
 
 
 def _score_by_record(work: Workspace, scenario: Scenario) -> Score:
+    """The score of faster turnout and call handling, from judging each recorded call again with those seconds off."""
     if scenario.changes_stations:
         raise InputError(
             f"The scenario {scenario.name} changes stations, which needs a log with places and today's stations. "

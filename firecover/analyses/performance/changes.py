@@ -121,7 +121,7 @@ def station_changes(work: Workspace) -> StationChanges:
     if log is not None and not np.isfinite(log.trips.day).any():
         log = None
     named = _named_codes(work, log)
-    groups = [] if log is None else find_changes(_dated(work, log), _real_codes(log), on_day)
+    groups = [] if log is None else find_changes(_dated_responses(work, log), _real_codes(log), on_day)
     if clock is None or clock not in responses.first_units(work).seconds:
         clock = None
 
@@ -133,7 +133,7 @@ def station_changes(work: Workspace) -> StationChanges:
             everywhere = _effect(calls, np.ones(len(calls), dtype=bool), None)
             changes = [StationChange("changed", (), on_day * DAY_S, on_day * DAY_S, everywhere)]
         else:
-            changes = _judged(work, log, calls, events, others, (on_day, on_day))
+            changes = _changes_with_effects(work, log, calls, events, others, (on_day, on_day))
         return StationChanges(tuple(changes), clock, log is not None)
 
     changes = []
@@ -142,11 +142,14 @@ def station_changes(work: Workspace) -> StationChanges:
         days = groups[position][0].earliest_day, groups[position][0].latest_day
         since = groups[position - 1][0].latest_day if position else -np.inf
         until = groups[position + 1][0].earliest_day if position + 1 < len(groups) else np.inf
-        changes += _judged(work, log, _calls(work, clock, since, *days, until), groups[position], [], days)
+        changes += _changes_with_effects(
+            work, log, _calls(work, clock, since, *days, until), groups[position], [], days
+        )
     return StationChanges(tuple(changes), clock, log is not None, max(len(groups) - MOST_DATES, 0))
 
 
 def _given_day(work: Workspace) -> float | None:
+    """The study's date of a change, in days since 1970, or None. Raises InputError if it is outside the log."""
     if not (given := work.study.performance.changed_on):
         if work.study.performance.changed_stations:
             raise InputError("performance.changed_stations needs the date of the change. Set performance.changed_on.")
@@ -162,10 +165,12 @@ def _given_day(work: Workspace) -> float | None:
 
 
 def _real_codes(log: Logged) -> Array:
+    """The log's station codes that stand for real stations, open or closed."""
     return np.flatnonzero(log.codes["verdict"].isin([Verdict.STATION, Verdict.CLOSED]))
 
 
-def _dated(work: Workspace, log: Logged) -> StationResponses:
+def _dated_responses(work: Workspace, log: Logged) -> StationResponses:
+    """The responses of real stations within the log's span. Only emergencies with an exact place keep their times."""
     trips = log.trips
     rows = incidents.span(work).holds(trips.day * DAY_S) & np.isin(trips.code, _real_codes(log))
     seconds = np.where(trips.exact & trips.emergency, trips.seconds, np.nan)
@@ -180,6 +185,7 @@ def _station_names(work: Workspace, log: Logged) -> dict[int, str]:
 
 
 def _named_codes(work: Workspace, log: Logged | None) -> list[int]:
+    """The codes of the stations in `performance.changed_stations`. Raises InputError for one that the log lacks."""
     if not (given := work.study.performance.changed_stations):
         return []
     called = {} if log is None else _station_names(work, log)
@@ -204,7 +210,7 @@ def _calls(work: Workspace, clock: Clock | None, *days: float) -> pd.DataFrame:
     return calls[(day.between(since, earliest, "left") | day.between(latest, until)) & calls["seconds"].notna()]
 
 
-def _judged(
+def _changes_with_effects(
     work: Workspace,
     log: Logged,
     calls: pd.DataFrame,
@@ -270,6 +276,7 @@ def _by_distance_s(log: Logged, events: Sequence[StationEvent], xy: Array) -> Ar
 
 
 def _effect(calls: pd.DataFrame, in_area: Array, elsewhere: BeforeAndAfter | None) -> Effect | None:
+    """The change in mean arrival at the calls `in_area`; None with too few on either side of the date."""
     affected = calls[in_area]
     if (area := _before_and_after(affected)) is None:
         return None

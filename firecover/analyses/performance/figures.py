@@ -51,7 +51,7 @@ def _own_limits_s(target: Target, calls: pd.DataFrame) -> Array:
 
 
 def in_zone(calls: pd.DataFrame, zone: str | None) -> Array:
-    """Which calls lie in one of the standard's zones; all do in None."""
+    """Which calls lie in one of the standard's zones; all of them if `zone` is None."""
     return np.ones(len(calls), dtype=bool) if zone is None else np.asarray(calls["zone"] == zone)
 
 

@@ -92,7 +92,7 @@ def _arrival_s(work: Workspace, chosen: pd.DataFrame, units: pd.DataFrame) -> di
     return {clock: chosen["arrival_s"].to_numpy() - starts[clock] for clock in clocks}
 
 
-def _plausible(work: Workspace, raw_s: dict[Clock, Array]) -> dict[Clock, Array]:
+def _plausible_times(work: Workspace, raw_s: dict[Clock, Array]) -> dict[Clock, Array]:
     return {clock: responses.plausible(work, clock, raw)[0] for clock, raw in raw_s.items()}
 
 
@@ -111,13 +111,13 @@ def second_units(work: Workspace) -> LaterArrival | None:
         units = units[units["is_fire_unit"]]
         arrived = responses.in_order_of_arrival(units)
         second = arrived[arrived.groupby("log_row").cumcount() == 1]
-        seconds = _plausible(work, _arrival_s(work, second, units))
+        seconds = _plausible_times(work, _arrival_s(work, second, units))
         return _later_arrival(work, second["log_row"].to_numpy(), seconds, "second") if len(second) else None
     if "second_arrival_s" not in log:
         return None
     rows = np.flatnonzero(responses.is_emergency(log) & log["second_arrival_s"].notna())
     clock = _CLOCK_FROM[responses.timing(work).start]
-    seconds = _plausible(work, {clock: log["second_arrival_s"].to_numpy(float)[rows]})
+    seconds = _plausible_times(work, {clock: log["second_arrival_s"].to_numpy(float)[rows]})
     return _later_arrival(work, rows, seconds, "second")
 
 
@@ -186,7 +186,7 @@ def _force(
     short = np.setdiff1d(units["log_row"][arrived], units["log_row"][enough])
 
     rows, raw_s = completing["log_row"].to_numpy(), _arrival_s(work, completing, units)
-    seconds = _plausible(work, raw_s)
+    seconds = _plausible_times(work, raw_s)
     if counts_short:
         rows, never = np.r_[rows, short], np.full(len(short), np.inf)
         for clock, raw in raw_s.items():

@@ -99,7 +99,7 @@ def lateness(work: Workspace) -> Lateness | None:
     late = calls.frame.loc[late_rows.index]
 
     overruns = _overruns_s(work, calls, late, late_rows["limit_s"].to_numpy(), clock)
-    busy, evidence = _busy(work, late["log_row"].to_numpy())
+    busy, evidence = _own_station_busy(work, late["log_row"].to_numpy())
     if evidence != "none":
         drive = list(overruns)[-1]
         overruns[BUSY], overruns[drive] = overruns[drive] * busy, overruns[drive] * ~busy
@@ -145,8 +145,8 @@ def _overruns_s(
     return overruns
 
 
-def _busy(work: Workspace, log_rows: Array) -> tuple[Array, BusyEvidence]:
-    """Which of these calls were answered from elsewhere because their own station was out."""
+def _own_station_busy(work: Workspace, log_rows: Array) -> tuple[Array, BusyEvidence]:
+    """Which of these calls were answered from elsewhere because their own station was out, and what shows that."""
     areas = responses.areas(work)
     if not ((areas.came >= 0) & (areas.first_due >= 0)).any():
         return np.zeros(len(log_rows), dtype=bool), "none"

@@ -87,7 +87,7 @@ def _shortest_s(work: Workspace, clock: Clock) -> float:
 
 
 def plausible(work: Workspace, clock: Clock, raw_s: Array) -> tuple[Array, Removed]:
-    """Times with the outliers blanked, and the count of each sort."""
+    """The times with NaN for outliers, and how many were kept, blank, too short and too long."""
     shortest_s, longest_s = _shortest_s(work, clock), work.study.performance.longest_s
     short, long = raw_s < shortest_s, raw_s > longest_s
     kept = np.where(short | long, np.nan, raw_s)
@@ -108,8 +108,8 @@ def has_times_of_day(log: pd.DataFrame) -> bool:
 def unit_rows(work: Workspace) -> pd.DataFrame | None:
     """Every unit's response to the study's incidents, or None unless the log is one of units.
 
-    Besides the reader's columns, each row has its `log_row` in `city.calls`, and `is_fire_unit` (all are, if the log
-    gives no kinds).
+    Besides the reader's columns, each row has its `log_row` in `incidents.calls`, and `is_fire_unit` (all are, if the
+    log gives no kinds).
     """
     found = inputs.required(work, "incidents", "Performance")
     if found.units is None:
@@ -156,7 +156,7 @@ def of_cells(labels: ArrayLike, cell: Array, unplaced: str | None = None) -> Arr
 
 
 def described(work: Workspace, log_rows: Array) -> pd.DataFrame:
-    """Some rows of `city.calls`, each with its `log_row`, `kind`, `cell`, `when_s` and the standard's `zone`."""
+    """Some rows of `incidents.calls`, each with its `log_row`, `kind`, `cell`, `when_s` and the standard's `zone`."""
     frame = incidents.calls(work).frame[["kind", "cell", "when_s"]].take(log_rows).reset_index(drop=True)
     return frame.assign(log_row=log_rows, zone=pd.Series(zones_of(work, log_rows), dtype=object))
 
@@ -167,10 +167,12 @@ def first_units(work: Workspace) -> FirstUnits:
     log, units = incidents.calls(work).frame, unit_rows(work)
     emergency = is_emergency(log)
     if units is not None and "arrival" in timing(work).recorded:
-        return _first_of(work, units[units["is_fire_unit"]], emergency, from_first_dispatch="first_dispatch_s" in log)
+        return _first_to_arrive(
+            work, units[units["is_fire_unit"]], emergency, from_first_dispatch="first_dispatch_s" in log
+        )
     prefix = "squad_" if "squad_arrival_s" in log else ""
     moments = {column: _seconds(log, prefix + column)[emergency] for column in _MOMENT_COLUMNS[1:]}
-    return _timed(work, described(work, np.flatnonzero(emergency)).assign(call_s=0.0, **moments), emergency)
+    return _with_stage_times(work, described(work, np.flatnonzero(emergency)).assign(call_s=0.0, **moments), emergency)
 
 
 @step(slots=2)
@@ -179,10 +181,14 @@ def first_at_medical_calls(work: Workspace, kinds: tuple[str, ...]) -> FirstUnit
     log, units = incidents.calls(work).frame, unit_rows(work)
     if units is None or "kind" not in units or "arrival" not in timing(work).recorded:
         return None
-    return _first_of(work, units[units["kind"].isin(kinds)], is_emergency(log) & np.asarray(log["kind"] == "ems"))
+    return _first_to_arrive(
+        work, units[units["kind"].isin(kinds)], is_emergency(log) & np.asarray(log["kind"] == "ems")
+    )
 
 
-def _first_of(work: Workspace, units: pd.DataFrame, counted: Array, *, from_first_dispatch: bool = False) -> FirstUnits:
+def _first_to_arrive(
+    work: Workspace, units: pd.DataFrame, counted: Array, *, from_first_dispatch: bool = False
+) -> FirstUnits:
     """The first of `units` to arrive at each of the `counted` calls.
 
     With `from_first_dispatch` the response clock starts when the call's first fire unit was alerted: volunteers are
@@ -192,10 +198,11 @@ def _first_of(work: Workspace, units: pd.DataFrame, counted: Array, *, from_firs
     moments = {column: first[column].to_numpy() for column in _MOMENT_COLUMNS}
     if from_first_dispatch:
         moments["first_dispatch_s"] = incidents.calls(work).frame["first_dispatch_s"].to_numpy(float)[first["log_row"]]
-    return _timed(work, described(work, first["log_row"].to_numpy()).assign(**moments), counted)
+    return _with_stage_times(work, described(work, first["log_row"].to_numpy()).assign(**moments), counted)
 
 
-def _timed(work: Workspace, frame: pd.DataFrame, counted: Array) -> FirstUnits:
+def _with_stage_times(work: Workspace, frame: pd.DataFrame, counted: Array) -> FirstUnits:
+    """The calls of `frame` with their plausible times on each clock. `counted` masks the log's calls that count."""
     log, seconds, removed = incidents.calls(work).frame, {}, {}
     for clock in recorded_clocks(work):
         seconds[clock], removed[clock] = plausible(work, clock, stage_s(frame, clock))
@@ -221,7 +228,7 @@ def stage_s(frame: pd.DataFrame, clock: Clock) -> Array:
 
 @dataclass(frozen=True)
 class StationAreas:
-    """Whose call each row of `city.calls` was, and who came, as rows of `stations` (-1 where unknown).
+    """Whose call each row of `incidents.calls` was, and who came, as rows of `stations` (-1 where unknown).
 
     Attributes:
         stations: Today's; for a log without places, those that it names, with NaN for `lon` and `lat`.

@@ -34,7 +34,7 @@ def is_structure_fire_type(text: str) -> bool:
 
 
 def structure_fires(work: Workspace) -> tuple[Array, tuple[str, ...]]:
-    """A mask of the structure fires in `city.calls`, and their types; no types if the log's do not tell them.
+    """A mask of the structure fires in `incidents.calls`, and their types; no types if the log's do not tell them.
 
     Raises:
         InputError: If the study names a type that the log does not have.

@@ -100,6 +100,7 @@ def _breakdown(
 
 
 def _groupings(work: Workspace, calls: FirstUnits) -> dict[str, pd.Categorical]:
+    """For each breakdown that the log allows, such as "class" or "hour", the group of each call."""
     rows, cell = calls.frame["log_row"].to_numpy(), calls.frame["cell"].to_numpy()
     log, has_places = incidents.calls(work).frame.iloc[rows], zoning.has_places(work)
     groupings = {"class": pd.Categorical(log["kind"])}
@@ -130,6 +131,7 @@ def _station_areas(work: Workspace, log: pd.DataFrame, rows: Array) -> pd.Catego
 
 
 def _with_long_times(work: Workspace, clock: Clock) -> StageFigures:
+    """The figures on a clock if the times that were removed as too long are put back."""
     calls = responses.first_units(work)
     raw_s = responses.stage_s(calls.frame, clock)
     kept_s = np.where(raw_s >= calls.removed[clock].shortest_s, raw_s, np.nan)
@@ -138,7 +140,7 @@ def _with_long_times(work: Workspace, clock: Clock) -> StageFigures:
 
 @step()
 def doubts(work: Workspace) -> list[Doubt]:
-    """The rule against long times, where it moves the yardstick's 90th percentile or its share on time."""
+    """A doubt if leaving out overlong times moves the yardstick's 90th percentile or its share on time."""
     if not work.has("incidents") or (clock := yardstick.clock(work)) is None:
         return []
     calls = responses.first_units(work)

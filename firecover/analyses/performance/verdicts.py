@@ -39,7 +39,10 @@ class TargetVerdict:
 
 
 def verdicts(work: Workspace) -> tuple[TargetVerdict, ...]:
-    """A verdict on each target, and a further one on its medical limit. Those for medical calls need some."""
+    """A verdict on each target, and a further one on its medical limit.
+
+    Verdicts on medical calls are left out if the log has none.
+    """
     has_medical = bool((incidents.calls(work).frame["kind"] == "ems").any())
     found = []
     for target in dict.fromkeys(each for zone in standards.zone_names(work) for each in standards.targets(work, zone)):

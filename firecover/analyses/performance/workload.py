@@ -48,6 +48,7 @@ def busy_times(work: Workspace, when_s: Array, dispatch_s: Array, clear_s: Array
 
 
 def unit_busy_times(work: Workspace, units: pd.DataFrame) -> tuple[Array, Array]:
+    """When each of these units' responses began and ended, as `busy_times` gives them."""
     when_s = incidents.calls(work).frame["when_s"].to_numpy()[units["log_row"]]
     return busy_times(work, when_s, units["dispatch_s"].to_numpy(), units["clear_s"].to_numpy())
 
@@ -80,10 +81,11 @@ def workload(work: Workspace) -> RecordedWorkload:
     """How busy the service is, as far as the log shows."""
     utilisation, untimed = _utilisation(work)
     longest_h, from_log = work.study.performance.longest_call_hours, responses.areas(work).from_log
-    return RecordedWorkload(utilisation, untimed, longest_h, _simultaneous(work), _reliability(work), from_log)
+    return RecordedWorkload(utilisation, untimed, longest_h, _simultaneous_calls(work), _reliability(work), from_log)
 
 
 def _utilisation(work: Workspace) -> tuple[pd.DataFrame | None, int]:
+    """The table of each unit's busy hours, or None; and how many responses were left out of it."""
     units, days = responses.unit_rows(work), incidents.span(work).days
     if units is None or "unit" not in units or not days or not has_busy_times(work):
         return None, 0
@@ -109,7 +111,8 @@ def _utilisation(work: Workspace) -> tuple[pd.DataFrame | None, int]:
     return table.sort_values("utilisation", ascending=False, kind="stable", ignore_index=True), len(units) - len(timed)
 
 
-def _simultaneous(work: Workspace) -> pd.DataFrame | None:
+def _simultaneous_calls(work: Workspace) -> pd.DataFrame | None:
+    """How many calls were dispatched with each number of others open; None without busy times."""
     if not has_busy_times(work):
         return None
     start, end = incident_busy_times(work)
@@ -122,6 +125,7 @@ def _simultaneous(work: Workspace) -> pd.DataFrame | None:
 
 
 def _reliability(work: Workspace) -> pd.DataFrame | None:
+    """For each station, how many of its area's emergency calls it reached first; None if the log cannot tell."""
     areas, log = responses.areas(work), incidents.calls(work).frame
     first = log.reindex(columns=["first_station", "first_unit"])
     named = (

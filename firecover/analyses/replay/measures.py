@@ -88,7 +88,10 @@ def _estimate(value: float, draws: list[float]) -> Estimate:
 
 
 def on_time_and_p90(answers: pd.DataFrame, seed: int) -> tuple[Estimate, Estimate]:
-    """`answers` has a row for each counted call of each run, with its `day`, `response_s` and chance `on_time`."""
+    """The share on time and the 90th percentile of the response, each with its range.
+
+    `answers` has a row for each counted call of each run, with its `day`, `response_s` and chance `on_time`.
+    """
     quickest_first = answers.sort_values("response_s", kind="stable")
     on_time, response_s = quickest_first["on_time"].to_numpy(), quickest_first["response_s"].to_numpy()
     shares, percentiles = [], []
@@ -107,7 +110,10 @@ def share_gained(before: pd.DataFrame, after: pd.DataFrame, seed: int) -> Estima
 
 
 def against_record(calls: Calls, answers: pd.DataFrame, turnout_s: float, handling_s: float) -> tuple[StageTimes, ...]:
-    """The whole response, then each stage that the log has; nothing if it has too few arrivals."""
+    """Recorded beside replayed times: the whole response, then each stage that the log has.
+
+    It is empty if the log has too few arrivals.
+    """
     dispatched_s, moving_s, arrived_s = (
         clock_s(calls.frame, moment)[answers["call"]] for moment in ("dispatch", "enroute", "arrival")
     )

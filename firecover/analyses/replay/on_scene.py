@@ -41,6 +41,7 @@ class TimeOnScene:
 
 
 def time_on_scene(work: Workspace, calls: Calls) -> TimeOnScene:
+    """Each call's time on scene: recorded, or drawn from a fit to its class; without clear times, a fixed one."""
     cleared_s = clock_s(calls.frame, "clear")
     arrived_s = clock_s(calls.frame, "arrival")
     unrecorded = np.isnan(arrived_s) & np.isfinite(cleared_s)

@@ -96,6 +96,7 @@ def replay(work: Workspace) -> Replay:
 
 @step()
 def _squad_calls(work: Workspace) -> tuple[Calls, TimeOnScene]:
+    """The calls that need a squad, and their times on scene. Raises InputError if they have no times of day."""
     every = calls(work)
     served = every.where(every.column("squads") > 0)
     if not (served.column("when_s") % DAY_S).any():

@@ -87,7 +87,10 @@ def staffing(work: Workspace, plan: Plan) -> Staffing:
 
 
 def judging(work: Workspace, plan: Plan, calls: Calls) -> Judging:
-    """The response model's own calls, clock and limit. Stages outside its clock keep units busy, but are not judged."""
+    """How a plan's calls are timed and judged: with the response model's own calls, clock and limit.
+
+    Stages outside its clock keep units busy, but are not judged.
+    """
     model, usual_turnout_s = timing.response_model(work), standards.turnout_s(as_recorded(work))
     recorded_s = {"handling": 0.0, "turnout": usual_turnout_s, **model.stages}
     studied_s = {
@@ -119,7 +122,10 @@ def _scatter(model: ResponseModel, stages_s: dict[str, float]) -> Callable[[Arra
 
 
 def trips(work: Workspace, stations: Stations, calls: Calls) -> CallTrips:
-    """A call with no route is missed, but still holds its units: otherwise a closure would free them for others."""
+    """A free unit's trip from each station to each call, and which calls are cut off.
+
+    A call with no route is missed, but still holds its units: otherwise a closure would free them for others.
+    """
     travel_s = _travel_s(work, stations, calls)
     cut_off = np.asarray(np.isinf(travel_s).all(axis=1))
     if cut_off.any():
