@@ -76,7 +76,7 @@ def calibrate(work: Workspace) -> Calibrated:
 
 
 def _test_response_model(work: Workspace) -> Calibrated:
-    """The test of the response model that is fitted to the record (`response.method = "record"`)."""
+    """The test of the response model that is fitted to the record."""
     found, limit_s = fitted(work, travel_clock(work)), standards.limit_s(work)
     record, later = found.record, found.later
     recorded_s = record.seconds[later.row]

@@ -96,7 +96,10 @@ def insurance_distances(work: Workspace) -> InsuranceDistances | None:
             found = {what: roads.seconds(stations.spots[new], spots) for what, (spots, _) in counted.items()}
             for column, n in enumerate(new):
                 known[keys[n]] = {what: metres[:, column] / METRES_A_MILE for what, metres in found.items()}
-        return {what: np.array([known[key][what] for key in keys]).reshape(len(keys), -1).T for what in counted}
+        return {
+            what: np.reshape([known[key][what] for key in keys], (len(keys), len(spots))).T
+            for what, (spots, _) in counted.items()
+        }
 
     def shares(plan: Plan) -> pd.DataFrame:
         stations = plan.stations[np.flatnonzero(plan.stations.own)]

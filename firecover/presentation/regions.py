@@ -56,8 +56,8 @@ def site_regions(result: Regions, study: Study, grid: Grid) -> Findings:
 def _sentences(regions: pd.DataFrame, zones: pd.DataFrame, keep_gain: float, units: str) -> list[str]:
     empty = regions[regions["empty_because"] != ""]
     sentences = [
-        f"{len(regions) - len(empty)} of {phrases.plural(len(regions), 'site')} have a region that meets all the "
-        f"conditions. The land that keeps {keep_gain:.0%} of a site's gain is typically "
+        f"A region meets all the conditions at {len(regions) - len(empty)} of {phrases.plural(len(regions), 'site')}. "
+        f"The land that keeps {keep_gain:.0%} of a site's gain is typically "
         f"{phrases.area(zones['area_km2'].median(), units)}."
     ]
     for obstacle, sites in empty.groupby("empty_because", sort=False):

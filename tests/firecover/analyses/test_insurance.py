@@ -47,3 +47,9 @@ def test_they_are_given_unasked_only_in_the_united_states(shared):
     found = insurance_distances(work.but({"growth.ladder_stations": ["Station 1"]}))
     for what, peer in shares_by_networkx(work, ["Station 1"]).items():
         assert found.today.loc[what].tolist() == pytest.approx(peer)
+
+
+def test_nothing_is_within_distance_once_the_only_station_of_our_own_closes():
+    closing = {"scenarios": [{"name": "Close", "close": ["West"]}], "scenario": "Close"}
+    found = insurance_distances(study(kind=["career", "neighbour", "neighbour"]).but(closing))
+    assert found.today["station"].gt(0).all() and found.planned["station"].eq(0).all()
