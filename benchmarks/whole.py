@@ -101,8 +101,8 @@ def released(folder: Path) -> Path:
     subprocess.run(["git", "archive", "--output", archive, RELEASE], cwd=ROOT, check=True)
     with tarfile.open(archive) as files:
         files.extractall(folder / RELEASE, filter="data")
-    install = [sys.executable, "-m", "uv", "pip", "install", "--quiet", "--no-deps", "--target", folder / RELEASE]
-    subprocess.run([*install, "--python", sys.executable, _ITS_GAZETTEER], check=True)
+    install = [sys.executable, "-m", "uv", "pip", "install", "--quiet", "--no-deps", "--target"]
+    subprocess.run([*install, folder / RELEASE, "--python", sys.executable, _ITS_GAZETTEER], check=True)
     return folder / RELEASE
 
 

@@ -41,6 +41,7 @@ def main() -> None:
         _tune_for_one_run()
     # The matrices are small, and OpenBLAS's idle threads spin on the cores that the work needs. NumPy reads this once.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # and a fork would wait for OpenMP's, which it does not have
     from firecover import cli
 
     atexit.register(gc.freeze)  # the system frees the memory sooner than a last search for garbage would

@@ -28,8 +28,12 @@ def claim_process() -> None:
 
 
 def can_fork() -> bool:
-    """Whether this process forks safely, and has a second core to do it for."""
-    return _OURS_ALONE.is_set() and sys.platform == "linux" and cores() > 1
+    """Whether this process forks safely, and has a second core to do it for.
+
+    It does not while another thread is at work, such as one that compiles: a fork would wait for its locks for ever.
+    """
+    is_alone = all(thread.daemon or thread is threading.current_thread() for thread in threading.enumerate())
+    return _OURS_ALONE.is_set() and is_alone and sys.platform == "linux" and cores() > 1
 
 
 class Fork(Generic[_T]):

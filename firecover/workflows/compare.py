@@ -12,7 +12,15 @@ from firecover.study.workspace import Workspace, step
 @step()
 def compare(work: Workspace) -> Findings:
     """The plans for fire and for technical rescue, side by side."""
-    result = agreement.compare(work)
+    return _findings(work, agreement.compare(work))
+
+
+def as_a_check(work: Workspace) -> Findings:
+    """The same for the report, from a shorter search."""
+    return _findings(work, agreement.as_a_check(work))
+
+
+def _findings(work: Workspace, result: agreement.Comparison) -> Findings:
     return compare_words.comparison(result, work.study, city.grid(work), standards.in_time(work), timing.notes(work))
 
 

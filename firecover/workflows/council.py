@@ -167,7 +167,7 @@ def _options(work: Workspace) -> Topic:
 def _checks(work: Workspace) -> Topic:
     sections = {trust.rescue_question(work): trust.rescue, "How the prediction was checked": trust.prediction}
     analyses: dict[str, Analysis] = {
-        "Fire against technical rescue": lambda work: compare.compare(for_support(work)),
+        "Fire against technical rescue": compare.as_a_check,
         "The plan tested on later incidents": robustness.plan_hold_out,
         "Plans tested on later incidents": lambda work: robustness.hold_out(for_support(work)),
         "Tested on the future": risk.brief_backtest,

@@ -3,9 +3,8 @@
 from collections.abc import Callable
 
 from firecover.analyses import backtest, calibrate
-from firecover.analyses.compare.agreement import compare
+from firecover.analyses.compare.agreement import as_a_check
 from firecover.analyses.compare.later_incidents import plan_hold_out
-from firecover.analyses.decision import for_support
 from firecover.analyses.plan import best_sites
 from firecover.document import Block, Paragraph
 from firecover.errors import USER_ERRORS
@@ -43,7 +42,7 @@ def rescue_question(work: Workspace) -> str:
 
 def rescue(work: Workspace) -> list[Block]:
     """Whether the second compared weighting changes the sites. Raises InputError if the plans cannot be made."""
-    return checks.rescue_answer(compare(for_support(work)), work.study.compare.match_minutes)
+    return checks.rescue_answer(as_a_check(work), work.study.compare.match_minutes)
 
 
 def prediction(work: Workspace) -> list[Block]:

@@ -49,6 +49,7 @@ def least_regret(
     *,
     forbidden: Any = (),
     seed: int = 0,
+    prove: bool = True,
 ) -> LeastRegret:
     """The `p` new sites whose worst loss of coverage, over the weightings, is least.
 
@@ -61,6 +62,7 @@ def least_regret(
         time_limit_s: When to stop with the best plan so far.
         forbidden: Sites that are never open.
         seed: For the search's random choices.
+        prove: Whether to go on from the blends' plan and bound to the program.
 
     Raises:
         SolverError: A list of sites or the time limit is malformed.
@@ -72,7 +74,7 @@ def least_regret(
         reach[~covered][:, free], weights[:, ~covered], [np.searchsorted(free, own) for own in own_plans], p
     )
     blend, bound = search.try_blends(effort.quick(0.6))
-    if search.worst_loss > bound and not effort.deadline.passed:
+    if prove and search.worst_loss > bound and not effort.deadline.passed:
         bound = max(bound, search.solve_exactly(blend, effort.deadline))
     slack = search.worst_loss - bound
     if slack <= _BOUND_TOLERANCE * weights.sum():

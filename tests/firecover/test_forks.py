@@ -36,6 +36,20 @@ def test_a_users_program_is_never_forked():
         assert forks.start(os.getpid)() is None
 
 
+def test_nothing_is_forked_while_another_thread_is_at_work():
+    program = """
+        import threading
+        done = threading.Event()
+        (busy := threading.Thread(target=done.wait)).start()
+        with Forks() as forks:
+            print(forks.start(lambda: "forked")())
+            done.set()
+            busy.join()
+            print(forks.start(lambda: "forked")())
+    """
+    assert printed(program) == ["None", "forked"]
+
+
 def test_a_step_that_was_handed_over_is_kept_until_what_it_read_changes():
     program = """
         @step()

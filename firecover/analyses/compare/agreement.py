@@ -8,6 +8,7 @@ from scipy.optimize import linear_sum_assignment
 
 from firecover.analyses.compare.compromise import compromise
 from firecover.analyses.compare.sides import Side, question_for, seconds_between, sides, under
+from firecover.analyses.decision import for_support
 from firecover.analyses.sites import sites_table
 from firecover.demand import evidence, risk
 from firecover.planning.goal import Goal
@@ -81,10 +82,20 @@ class Comparison:
 @step()
 def compare(work: Workspace) -> Comparison:
     """Answer the study's question for each of `compare.weightings`. Raises InputError as `sides` does."""
+    return _comparison(work, prove=True)
+
+
+@step()
+def as_a_check(work: Workspace) -> Comparison:
+    """`compare` for the report. The compromise keeps its first bound: the proof could take longer than all the rest."""
+    return _comparison(for_support(work), prove=False)
+
+
+def _comparison(work: Workspace, *, prove: bool) -> Comparison:
     every = sides(work)
     first = every[0]
     work.progress("Finding the compromise")
-    middle = compromise(every)
+    middle = compromise(every, prove=prove)
     # The compromise is put in build order by the risk of all sides together, where a weighting stands for that.
     joint = "emergency" if {side.weighting for side in every} == {"fire", "rescue"} else first.weighting
     agreed = plan_of(question_for(work, joint), middle.sites, COMPROMISE)

@@ -35,10 +35,10 @@ class Compromise:
     met: Array
 
 
-def compromise(sides: Sequence[Side]) -> Compromise:
-    """The sites whose worst loss, against each side's own plan, is the least found."""
+def compromise(sides: Sequence[Side], *, prove: bool) -> Compromise:
+    """The sites whose worst loss, against each side's own plan, is the least found; see `least_regret` for `prove`."""
     shared = _shared_question(sides)
-    return _for_coverage(shared, sides) if shared.goal.is_plain_coverage else _from_blends(shared, sides)
+    return _for_coverage(shared, sides, prove) if shared.goal.is_plain_coverage else _from_blends(shared, sides)
 
 
 def _shared_question(sides: Sequence[Side]) -> Question:
@@ -53,7 +53,7 @@ def _shares_planned_for(sides: Sequence[Side]) -> Array:
     return np.array([side.risk.share * side.question.demand.counted for side in sides])
 
 
-def _for_coverage(shared: Question, sides: Sequence[Side]) -> Compromise:
+def _for_coverage(shared: Question, sides: Sequence[Side], prove: bool) -> Compromise:
     best = least_regret(
         shared.reach,
         _shares_planned_for(sides),
@@ -63,6 +63,7 @@ def _for_coverage(shared: Question, sides: Sequence[Side]) -> Compromise:
         shared.time_limit_s,
         forbidden=shared.barred,
         seed=shared.seed,
+        prove=prove,
     )
     return Compromise(_without_idle(best.solution.sites, shared, sides), best.solution.bound, best.values)
 

@@ -16,5 +16,8 @@ def test_compromise(seed):
         return max(plan.objective - w[trips(cost, sites) <= 25].sum() for plan, w in zip(own, weights, strict=True))
 
     reach = arrays.within(inputs.as_costs(cost), 25)
-    result = least_regret(reach, weights, [np.array(o.new_sites) for o in own], np.array(fixed, dtype=int), p, 30)
-    assert_proven(result.solution, worst_loss, min(map(worst_loss, plans(9, fixed, p))))
+    problem = (reach, weights, [np.array(o.new_sites) for o in own], np.array(fixed, dtype=int), p, 30)
+    least = min(map(worst_loss, plans(9, fixed, p)))
+    assert_proven(least_regret(*problem).solution, worst_loss, least)
+    quick = least_regret(*problem, prove=False).solution
+    assert quick.bound - 1e-6 <= least <= worst_loss(quick.sites) + 1e-6
