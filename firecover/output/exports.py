@@ -9,7 +9,7 @@ import json
 import tempfile
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -124,24 +124,29 @@ def to_geopackage(tables: Sequence[Table], credits: Sequence[str] = ()) -> bytes
         return path.read_bytes()
 
 
-def files_of(tables: Sequence[Table], credits: Sequence[str] = ()) -> Iterator[tuple[str, bytes]]:
-    """The name and content of each file that the tables make."""
+def workbook(tables: Sequence[Table], credits: Sequence[str]) -> dict[str, bytes]:
+    """The workbook by its file name; nothing if no table belongs in it."""
+    sheets = [table for table in tables if table.in_workbook]
+    return {"tables.xlsx": to_xlsx(sheets, credits)} if sheets else {}
+
+
+def csv_and_map_files(tables: Sequence[Table], credits: Sequence[str]) -> dict[str, bytes]:
+    """Each table as CSV, each map layer as GeoJSON and in one GeoPackage, and any credits; by file name."""
     layers = [table for table in tables if "shape" in table.frame]
-    yield from ((f"{table.name}.csv", to_csv(table)) for table in tables)
-    yield from ((f"{table.name}.geojson", to_geojson(table, credits)) for table in layers)
-    if sheets := [table for table in tables if table.in_workbook]:
-        yield "tables.xlsx", to_xlsx(sheets, credits)
+    files = {f"{table.name}.csv": to_csv(table) for table in tables}
+    files |= {f"{table.name}.geojson": to_geojson(table, credits) for table in layers}
     if layers:
-        yield "layers.gpkg", to_geopackage(layers, credits)
+        files["layers.gpkg"] = to_geopackage(layers, credits)
     if credits:
-        yield "credits.txt", "".join(f"{credit}\n" for credit in credits).encode()
+        files["credits.txt"] = "".join(f"{credit}\n" for credit in credits).encode()
+    return files
 
 
 def to_zip(tables: Sequence[Table], credits: Sequence[str] = ()) -> bytes:
     """An archive of the tables in every format."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files_of(tables, credits):
+        for name, content in (csv_and_map_files(tables, credits) | workbook(tables, credits)).items():
             archive.writestr(name, content)
     return buffer.getvalue()
 

@@ -1,6 +1,7 @@
 """A command's output folder: written whole or not at all, and never over the user's own files."""
 
 import contextlib
+import functools
 import shutil
 import uuid
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -99,16 +100,18 @@ def result_files(found: Sequence[Findings], report: Report, study: Study, forks:
         found: The command's findings.
         report: Its report.
         study: Gives the report's title, author and units.
-        forks: May make the tables' files in another process, while this one makes the report's.
+        forks: May make the tables' files in other processes, while this one makes the report's.
     """
-
-    def tables() -> dict[str, bytes]:
-        return dict(exports.files_of(_tables(found, report), report.credits))
-
-    forked_tables = forks.start(tables)
+    tables = _tables(found, report)
+    writers = [
+        functools.partial(write, tables, report.credits) for write in (exports.workbook, exports.csv_and_map_files)
+    ]
+    forked = [forks.start(write) for write in writers]
     files = {"report.html": to_html(report, study).encode(), "report.docx": to_word(report, study)}
     files["summary.json"] = exports.summary_json(found, report.credits).encode()
-    return (forked_tables() or tables()) | files
+    for write, result in zip(writers, forked, strict=True):
+        files = (result() or write()) | files
+    return files
 
 
 def _tables(found: Sequence[Findings], report: Report) -> list[Table]:

@@ -15,7 +15,7 @@ from firecover.analyses.outcome import by_district
 from firecover.analyses.report_basis import report_basis
 from firecover.analyses.sites import places
 from firecover.demand import risk as risk_model
-from firecover.document import Block, Bullets, Paragraph, Report
+from firecover.document import Block, Bullets, Paragraph, Report, pictures_in
 from firecover.errors import USER_ERRORS
 from firecover.findings import Findings
 from firecover.forks import Forks, can_fork
@@ -88,6 +88,14 @@ def share_out(work: Workspace, forks: Forks) -> None:
         work.hand_over(forks, best_move)
 
 
+def draw_meanwhile(work: Workspace) -> None:
+    """Draw the pictures of the topics that were not handed over, in place of waiting for those that were."""
+    if can_fork():
+        exhibits = [*_plan(work).exhibits, *_service(work).exhibits]
+        for picture in pictures_in([*_front(work), *(block for exhibit in exhibits for block in exhibit.pictures)]):
+            _ = picture.png
+
+
 @step()
 def _report(work: Workspace, extras: tuple[str, ...]) -> Report:
     further = {name.capitalize(): _EXTRAS[name] for name in extras}
@@ -95,7 +103,12 @@ def _report(work: Workspace, extras: tuple[str, ...]) -> Report:
     inquiries += [lambda work: _topic(work, {}, further), _data]
     topics = [inquiry(work) for inquiry in work.meter.in_turn(inquiries)]
     work.progress("Laying out the report")
-    return council.report(page_one(work, topics[0].exhibits[0].findings, _layout(work)), topics, _layout(work))
+    return council.report(_front(work), topics, _layout(work))
+
+
+@step()
+def _front(work: Workspace) -> list[Block]:
+    return page_one(work, _plan(work).exhibits[0].findings, _layout(work))
 
 
 def page_one(work: Workspace, leading: Findings, pictures: Layout) -> list[Block]:
@@ -120,10 +133,12 @@ def _topic(work: Workspace, sections: Mapping[str, Section], analyses: Mapping[s
     return Topic(written, exhibits)
 
 
+@step()
 def _plan(work: Workspace) -> Topic:
     return Topic({}, [_layout(work).exhibit(with_doubts(work, plan.plan(work)))])
 
 
+@step()
 def _service(work: Workspace) -> Topic:
     """The topic on service under the optimum, and under the user's own plan if the study names one."""
     as_planned, chosen = {"scenario": "optimum", "sites": None}, "The option chosen"

@@ -12,7 +12,7 @@ from firecover.study import studyfile
 from firecover.study.workspace import Workspace
 from firecover.workflows import check
 from firecover.workflows.commands import COMMANDS, with_doubts
-from firecover.workflows.council import council_report, share_out
+from firecover.workflows.council import council_report, draw_meanwhile, share_out
 from pipeline.files.source import Source
 
 
@@ -58,6 +58,10 @@ def execute(command: str, work: Workspace, out: Path | None) -> list[Findings]:
                 share_out(work, forks)
             found = findings_of(command, work)
         with work.meter.part(1, 2):
-            report = council_report(work) if command == "plan" else command_report(work, found)
+            if command == "plan":
+                draw_meanwhile(work)
+                report = council_report(work)
+            else:
+                report = command_report(work, found)
         write_folder(out, work, found, report, forks)
     return found

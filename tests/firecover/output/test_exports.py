@@ -37,4 +37,4 @@ def test_every_format_carries_the_credits(tmp_path):
     assert json.loads((tmp_path / "cells.geojson").read_bytes())["attribution"] == CREDIT
     assert pyogrio.read_info(tmp_path / "layers.gpkg")["layer_metadata"]["DESCRIPTION"] == CREDIT
     assert pd.read_excel(tmp_path / "tables.xlsx", "credits", engine="calamine")["credit"].tolist() == [CREDIT]
-    assert "credits.txt" not in dict(exports.files_of([LAYER]))
+    assert "credits.txt" not in exports.csv_and_map_files([LAYER], ())
