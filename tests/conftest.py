@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -5,6 +6,11 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 REAL_DATA = Path(os.environ.get("FIRECOVER_TEST_DATA", ROOT.parent / "shared" / "data"))
+
+# As in the command line: idle threads would spin on the other worker's core, and most objects are here to stay.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session")
