@@ -47,6 +47,8 @@ def lead(result: Outcome, subject: str = "") -> list[str]:
     gain, done = result.gain, phrases.sentence(changes(result.plan))
     meaning = [MODELLED_REACH] if gain is None else definition(gain.today)
     if not len(result.today.stations):
+        if not done:
+            return ["No stations are known, and this plan adds none, so nothing is reached.", *meaning]
         meaning.insert(0, "This plan is for a city without any stations, since none are known.")
     elif result.plan.is_today:
         return [today_sentence(result), *meaning]
