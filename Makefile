@@ -3,16 +3,19 @@ BIN := .venv/bin
 FLOORS := .venv/floors
 COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --fork-strategy fewest --no-header --no-annotate
 
-.PHONY: run test lint benchmarks pins
+.PHONY: run test main-tests lint benchmarks pins
 
 run: .venv/app-installed
 	$(BIN)/firecover app
 
 # The main job runs at the oldest versions declared. Stored figures, the browser and installation are tested at the pinned ones.
-test: lint $(FLOORS)/installed
-	$(FLOORS)/bin/pytest -n 2 --dist worksteal -m "not browser and not pinned"
+test: .venv/dev-installed
+	$(MAKE) --jobs 2 lint main-tests
 	$(BIN)/pytest -n 2 -m pinned
 	$(BIN)/pytest -m browser
+
+main-tests: $(FLOORS)/installed
+	$(FLOORS)/bin/pytest -n 2 --dist worksteal -m "not browser and not pinned"
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
