@@ -1,24 +1,16 @@
 """Starts the command line."""
 
 import atexit
-import ctypes
 import gc
 import os
-import platform
 import sys
 
+from firecover import allocator
 from firecover.clashes import refuse_clashes
 
 _BAD_INPUT = 2
 # Python looks for garbage after every 700 new objects. A command makes about a million, nearly all of them to stay.
 _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
-
-# Settings of glibc's allocator, by their numbers in malloc.h.
-_ALLOCATOR = {
-    -8: 1,  # M_ARENA_MAX: with a heap for each thread, none can use what another has freed
-    -3: 32 * 2**20,  # M_MMAP_THRESHOLD: smaller arrays reuse the heap, and do not fault in fresh pages
-    -1: 128 * 2**20,  # M_TRIM_THRESHOLD: so much free memory is kept for the next arrays
-}
 
 
 def _tune_for_one_run() -> None:
@@ -26,9 +18,7 @@ def _tune_for_one_run() -> None:
 
     claim_process()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    if platform.libc_ver()[0] == "glibc":
-        for setting, value in _ALLOCATOR.items():
-            ctypes.CDLL(None).mallopt(setting, value)
+    allocator.tune(heaps=1, largest_in_heap_mb=32, most_kept_free_mb=128)  # reusing memory is quicker
 
 
 def main() -> None:

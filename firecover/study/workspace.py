@@ -206,12 +206,11 @@ class Workspace:
         return entry and entry.value
 
     def remembered(self, function: Callable[..., _T], arguments: tuple[Any, ...], slots: int) -> _T:
-        """A step's result: from memory if all that it read is unchanged, else from a fork, else computed and stored."""
+        """A step's result: a fork's or the memory's if all that it read is unchanged, else computed and stored."""
         name = _name(function)
-        if (entry := self._memory.find(name, arguments, self._current)) is None:
-            if collect := self._memory.awaited.pop(name, None):
-                collect()
-            entry = self._memory.find(name, arguments, self._current) or self._computed(function, arguments, slots)
+        if collect := self._memory.awaited.pop(name, None):
+            collect()
+        entry = self._memory.find(name, arguments, self._current) or self._computed(function, arguments, slots)
         for path, value in entry.read.items():
             self._note(path, value)
         return cast(_T, entry.value)

@@ -1,4 +1,4 @@
-"""What the council's report says of how far its figures and sites can be trusted."""
+"""How far the figures and sites can be trusted: the model's test, and what the council's report says."""
 
 from collections.abc import Callable
 

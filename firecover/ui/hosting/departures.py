@@ -15,7 +15,8 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from firecover.ui.hosting import heap, lookahead
+from firecover import allocator
+from firecover.ui.hosting import lookahead
 
 _LOOK_EVERY_S = 2.0
 
@@ -64,7 +65,7 @@ def _watched_register() -> Register:
             if register.release_departed(server.is_active_session, time.monotonic(), grace_s) or may_be_held:
                 may_be_held = lookahead.is_under_way()  # which keeps its visitor's study until its step ends
                 gc.collect()
-            heap.give_back()  # also what removed files and finished jobs have freed
+            allocator.give_back()  # also what removed files and finished jobs have freed
 
     threading.Thread(target=watch, name="departures", daemon=True).start()
     return register

@@ -2,27 +2,18 @@
 hold on to what a finished thread has freed.
 """
 
-import ctypes
 import functools
 import gc
-import platform
 
 import pyarrow as pa
 
-_GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
-# Settings of glibc's allocator, by their numbers in malloc.h. Left alone, it raises the last two as a process runs.
-_ALLOCATOR = {
-    -8: 2,  # M_ARENA_MAX
-    -3: 4 * 2**20,  # M_MMAP_THRESHOLD: a larger array goes back to the system as soon as it is freed
-    -1: 8 * 2**20,  # M_TRIM_THRESHOLD: and so does more free memory than this at the end of a heap
-}
+from firecover import allocator
 
 
 def share_between_threads() -> None:
     """With glibc, make the threads and Arrow share a few heaps that return freed memory promptly."""
-    if _GLIBC:
-        for setting, value in _ALLOCATOR.items():
-            _GLIBC.mallopt(setting, value)
+    allocator.tune(heaps=2, largest_in_heap_mb=4, most_kept_free_mb=8)
+    if allocator.IS_GLIBC:
         pa.set_memory_pool(pa.system_memory_pool())
 
 
@@ -33,9 +24,3 @@ def exempt_libraries() -> None:
     Streamlit collects after every run, and walking the libraries' objects each time would hold up the page's delivery.
     """
     gc.freeze()
-
-
-def give_back() -> None:
-    """With glibc, return the heap's free memory to the system."""
-    if _GLIBC:
-        _GLIBC.malloc_trim(0)
